@@ -1,0 +1,49 @@
+"""Reliability and life-data analysis, with derivations generated and checked line by line.
+
+The names in `__all__` are the public interface. The subpackages are internal.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Each name is imported on first use, so that a command loads only what it needs.
+_HOMES = {
+    "SymrelError": "errors",
+    "set_language": "settings",
+    "parse": "algebra.reading",
+    "compare": "algebra.compare",
+    "Derivation": "steps.derivation",
+    "Step": "steps.derivation",
+    "check_working": "steps.working",
+    "Lifetime": "models.lifetime",
+    "Count": "models.count",
+    "Exponential": "models.families",
+    "Weibull": "models.families",
+    "Rayleigh": "models.families",
+    "Gamma": "models.families",
+    "Erlang": "models.families",
+    "ChiSquare": "models.families",
+    "Normal": "models.families",
+    "Lognormal": "models.families",
+    "Binomial": "models.families",
+    "Poisson": "models.families",
+    "series": "models.systems",
+    "parallel": "models.systems",
+    "k_out_of_n": "models.systems",
+    "standby": "models.systems",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'symrel' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"symrel.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__"])

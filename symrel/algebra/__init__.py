@@ -1,0 +1,1 @@
+"""Read, print, evaluate and compare formulas. Knows no reliability."""

@@ -1,0 +1,1 @@
+"""Sheets, rosters, submissions, gradebooks and course-platform formats."""

@@ -1,0 +1,1 @@
+"""Markdown with LaTeX to the terminal, HTML, PDF, DOCX, LaTeX and notebooks."""

@@ -1,0 +1,1 @@
+"""Exercise files, variants, marking, misconceptions and the answer form."""

@@ -1,0 +1,1 @@
+"""Fits, empirical estimates, probability paper and tests of fit."""

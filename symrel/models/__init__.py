@@ -1,0 +1,1 @@
+"""Lifetime and count models, families and systems."""

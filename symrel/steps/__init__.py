@@ -1,0 +1,1 @@
+"""Steps, derivations, the checker and the rules of calculus."""

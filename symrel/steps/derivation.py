@@ -1,0 +1,72 @@
+"""A derivation is data: its steps, each with its reason and with what the checker found."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import sympy as sp
+
+from symrel.algebra.nodes import release
+from symrel.algebra.printing import Shown, plain
+from symrel.language import Message
+
+Kind = Literal["definition", "equality", "equation", "solution", "inequality", "witness"]
+Status = Literal["given", "proved", "checked", "unchecked", "failed"]
+SOUND = ("given", "proved", "checked")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Step:
+    """One line. An expression continues the chain above with "="; a relation stands alone."""
+
+    line: sp.Basic  # as shown: it may hold unevaluated products and held numbers
+    kind: Kind
+    rule: str
+    why: Message
+    status: Status
+    label: sp.Basic | None = None  # the left-hand side, on the line that opens a chain
+    where: sp.Basic | None = None  # the condition shown beside the line, such as 0 ≤ t ≤ 100
+    heading: Message | None = None  # set on the first line of a section
+    decimal: sp.Expr | None = None  # shown after the line, as "= 0.25" if exact and "≈ 0.367879" if not
+
+    @property
+    def math(self) -> sp.Basic:
+        return release(self.line)
+
+    @property
+    def reason(self) -> str:
+        return plain(self.why.to_markdown())
+
+    def __repr__(self) -> str:
+        return f"Step({self.math}, kind={self.kind!r}, rule={self.rule!r}, status={self.status!r})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Derivation(Shown):
+    """Steps that lead to `result`, which holds wherever `conditions` do."""
+
+    title: Message
+    steps: tuple[Step, ...]
+    result: Any
+    conditions: tuple[sp.Basic, ...] = ()
+    conclusions: tuple[Message, ...] = ()  # sentences shown below the last line
+    decimals: bool = False  # print 1/500 as 0.002, as the user typed decimals
+
+    @property
+    def first_error(self) -> int | None:
+        """The index of the first line not shown to follow."""
+        return next((i for i, step in enumerate(self.steps) if step.status not in SOUND), None)
+
+    @property
+    def verified(self) -> bool:
+        return bool(self.steps) and self.first_error is None
+
+    def to_markdown(self) -> str:
+        from symrel.steps.display import derivation_markdown
+
+        return derivation_markdown(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        from symrel.steps.display import derivation_dict
+
+        return derivation_dict(self)
