@@ -1,0 +1,191 @@
+"""From what was typed, or handed over as a Python object, to a formula."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import combinations, islice
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrel.algebra.reading.build import Builder
+from symrel.algebra.reading.names import Names, Symbols, ascii_name
+from symrel.algebra.reading.numbers import Numeral, exact
+from symrel.algebra.reading.objects import adopt
+from symrel.algebra.reading.pieces import is_condition
+from symrel.algebra.reading.sides import is_label, sides
+from symrel.algebra.reading.source import MAX_DEPTH, Doubt, Doubts, Source
+from symrel.algebra.reading.spelling import normalise
+from symrel.algebra.reading.syntax import syntax_tree
+from symrel.algebra.reading.tokens import Scanner, Token
+from symrel.errors import FormulaError
+
+_OTHER_READINGS = 8
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to read a piece of text."""
+
+    expr: sp.Basic
+    source: Source
+    names: Names
+    hold: bool = False
+    numerals: Mapping[int, Numeral] = field(default_factory=dict)  # by their places
+    doubts: tuple[Doubt, ...] = ()
+    turned: frozenset[Doubt] = frozenset()
+
+    @property
+    def decimals(self) -> bool:
+        return any(numeral.unit < 1 for numeral in self.numerals.values())
+
+    def with_numbers(self, stand_ins: Mapping[int, sp.Expr]) -> sp.Basic:
+        """The formula with these in place of the numbers typed at those places."""
+        return read(self.source, self.names, self.hold, self.turned, stand_ins).expr
+
+    def others(self, *, grave: bool = False) -> Iterator["Reading"]:
+        """What else the text might mean: each kind of doubt turned throughout, then one or two at a time."""
+        doubts = [doubt for doubt in self.doubts if doubt.grave or not grave]
+        kinds = [[each for each in doubts if each.kind == doubt.kind] for doubt in doubts]
+        choices = [*kinds, doubts, *combinations(doubts[:8], 1), *combinations(doubts[:4], 2)]
+        seen = {self.expr}
+        for turned in islice(dict.fromkeys(map(frozenset, filter(None, choices))), _OTHER_READINGS):
+            try:
+                other = read(self.source, self.names, self.hold, turned)
+            except FormulaError:
+                continue
+            if other.expr not in seen:
+                seen.add(other.expr)
+                yield other
+
+    def certain(self) -> "Reading":
+        """This reading, unless the text has no customary one."""
+        other = next(self.others(grave=True), None)
+        if other is not None:
+            raise self.question(other)
+        return self
+
+    def question(self, other: "Reading") -> FormulaError:
+        from symrel.algebra.printing import Math
+
+        doubt = min(other.turned, key=lambda each: each.at)
+        one, two = Math(self.expr, self.decimals), Math(other.expr, other.decimals)
+        if doubt.kind == "thousand":
+            return self.source.error("reading.which_number", doubt.at, one=one, other=two)
+        if doubt.kind == "log":
+            return self.source.error("reading.which_logarithm", doubt.at, one=one, other=two)
+        return self.source.error("reading.which", doubt.at, one=one, other=two)
+
+
+def read(
+    source: Source,
+    names: Names,
+    hold: bool = False,
+    turned: frozenset[Doubt] = frozenset(),
+    stand_ins: Mapping[int, sp.Expr] | None = None,
+) -> Reading:
+    """Read normalised text that has no label. It may turn out to be a value or a condition."""
+    doubts = Doubts(turned)
+    tokens = Scanner(source, names, doubts).scan()
+    tree = syntax_tree(tokens, source)
+    try:
+        expr = Builder(source, names, doubts, hold, stand_ins or {}).build(tree)
+    except FormulaError:
+        raise
+    except RecursionError:
+        raise FormulaError("reading.too_deep", limit=MAX_DEPTH) from None
+    except (ArithmeticError, AttributeError, NotImplementedError, TypeError, ValueError) as error:
+        raise FormulaError("reading.undefined") from error  # SymPy's ways to refuse Max(√−1, 0) and its like
+    _refuse_unknown_symbols(expr, tokens, source, names)
+    numerals = {token.at: token.value for token in tokens if token.type == "NUMBER"}
+    return Reading(_real(expr), source, names, hold, numerals, tuple(doubts.met), turned)
+
+
+def _real(expr: sp.Basic) -> sp.Basic:
+    if expr.has(sp.nan, sp.zoo, sp.AccumBounds):
+        raise FormulaError("reading.undefined")
+    if expr.has(sp.I):
+        raise FormulaError("reading.not_real")
+    return expr
+
+
+def _refuse_unknown_symbols(expr: sp.Basic, tokens: list[Token], source: Source, names: Names) -> None:
+    unknown = [] if names.open else [t for t in tokens if t.type == "NAME" and not names.knows(t.value)]
+    free = {each.name for each in expr.free_symbols if each.is_Symbol} if unknown else set()
+    for token in unknown:
+        name = ascii_name(token.value)
+        if name in free or (name.partition("_")[0] in free and names.find(name.partition("_")[0]) is None):
+            raise _unknown_symbol(token, source, names)
+    if not names.open and any(each.name == "n" for each in expr.free_symbols) and not names.knows("n"):
+        raise _unknown_symbol(Token("NAME", "n", 0, word="n"), source, names)
+
+
+def _unknown_symbol(token: Token, source: Source, names: Names) -> FormulaError:
+    known = sorted(each.name for each in names.declared.values())
+    if not known:
+        return source.error("reading.no_symbols", token.at, name=token.word[:30])
+    for written in (token.value, token.word):
+        lowered = {name.lower(): name for name in known}
+        for guess in get_close_matches(ascii_name(written).lower(), lowered, 1, 0.75):
+            return source.error("reading.misspelt", token.at, name=written[:30], guess=lowered[guess])
+    return source.error("reading.unknown_symbol", token.at, name=token.word[:30], known=known)
+
+
+def read_value(source: Source, names: Names, hold: bool = False) -> Reading:
+    reading = read(source, names, hold)
+    if not isinstance(reading.expr, sp.Expr):
+        raise FormulaError("reading.not_a_value")
+    return reading
+
+
+def unlabelled(text: str) -> list[Source]:
+    """The sides of `text` that are left once a leading "=" or "R(t) =" is gone."""
+    found = sides(normalise(text))
+    while found[1:] and (not found[0].text.strip() or is_label(found[0])):
+        del found[0]
+    return found
+
+
+def read_object(formula: object, names: Names) -> Reading:
+    """A SymPy expression or a Python number, as if it had been typed."""
+    source = Source.of("")
+    if not isinstance(formula, sp.Basic):
+        return Reading(exact(formula), source, names)
+    if not isinstance(formula, sp.Expr) or formula.is_Matrix or formula.atoms(AppliedUndef):
+        raise FormulaError("reading.not_a_formula", kind=type(formula).__name__)
+    return Reading(_real(adopt(formula, names)), source, names)
+
+
+def read_formula(formula: object, names: Names, hold: bool = False) -> Reading:
+    """One formula with one meaning, from text or an object."""
+    if not isinstance(formula, str):
+        return read_object(formula, names)
+    first, *more = unlabelled(formula)
+    if more:
+        raise first.error("reading.equation", len(first.text))
+    return read_value(first, names, hold).certain()
+
+
+def parse_condition(text: object, symbols: Symbols | Names = None) -> sp.Basic:
+    """An inequality, a chain of them or several joined by "and"."""
+    names = Names.of(symbols)
+    if isinstance(text, str):
+        condition = read(normalise(text), names).certain().expr
+    else:
+        condition = adopt(text, names) if isinstance(text, sp.Basic) else {True: sp.true}.get(text is True)
+    if not is_condition(condition):
+        raise FormulaError("reading.not_a_condition", text=str(text)[:60])
+    return condition
+
+
+def has_decimals(formula: object) -> bool:
+    """Whether it was typed with decimals, so that 0.002 is to be shown as that and not as 1/500."""
+    if isinstance(formula, str):
+        return bool(re.search(r"\d(?:\.|,|\{,\})\d|(?<![\w.)])\.\d|\d[eE][-−]\d|\d\s*\\?%", formula))
+    if isinstance(formula, sp.Basic):
+        return any(has_decimals(float(each)) for each in formula.atoms(sp.Float))
+    if hasattr(formula, "denominator"):
+        return False
+    value = exact(formula)
+    return bool(value.is_Rational and value.q > 1 and 10**1200 % value.q == 0)

@@ -1,0 +1,20 @@
+"""The way in for a formula that comes with its symbols and assumptions."""
+
+from collections.abc import Iterable
+
+import sympy as sp
+
+from symrel.algebra.reading.assumptions import read_assumptions
+from symrel.algebra.reading.formula import read_formula
+from symrel.algebra.reading.names import Names, Symbols
+
+
+def parse(
+    text: object, symbols: Symbols = None, *, assume: Iterable[object] | str = (), hold: bool = False
+) -> sp.Expr:
+    """Read a formula typed as on a calculator, in LaTeX, Unicode, Excel or Python. Decimals are exact.
+
+    `symbols` lists the names it may use, so that "lambdat" can be λ·t; without it every name is a symbol.
+    Symbols are positive unless `assume` says otherwise ("mu real"). `hold` keeps (t/1000)^1.7 whole.
+    """
+    return read_formula(text, Names.of(symbols, read_assumptions(assume)[0]), hold).expr

@@ -1,0 +1,107 @@
+"""Typed text that remembers, through every rewrite, where each character came from."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from symrel.errors import FormulaError
+
+MAX_LENGTH = 3000
+MAX_DEPTH = 25
+CLOSERS = {"(": ")", "[": "]", "{": "}"}
+
+
+@dataclass(frozen=True)
+class Source:
+    typed: str
+    text: str
+    places: Sequence[int]
+
+    @classmethod
+    def of(cls, typed: str) -> "Source":
+        if len(typed) > MAX_LENGTH:
+            raise FormulaError("reading.too_long", limit=MAX_LENGTH)
+        return cls(typed, typed, range(len(typed) + 1))
+
+    def rewrite(self, pattern: re.Pattern[str], new: str | Callable[[re.Match[str]], str]) -> "Source":
+        text: list[str] = []
+        places: list[int] = []
+        done = 0
+        for match in pattern.finditer(self.text):
+            written = match.expand(new) if isinstance(new, str) else new(match)
+            text += [self.text[done : match.start()], written]
+            places += self.places[done : match.start()]
+            places += [self.places[match.start()]] * len(written)
+            done = match.end()
+        if not text:
+            return self
+        return Source(self.typed, "".join(text) + self.text[done:], [*places, *self.places[done:]])
+
+    def cut(self, start: int, end: int) -> "Source":
+        return Source(self.typed, self.text[start:end], self.places[start : end + 1])
+
+    def error(self, key: str, at: int, /, **arguments: Any) -> FormulaError:
+        """A refusal that points at the character `at` of the rewritten text."""
+        place = self.places[min(at, len(self.text))]
+        before, after = self.typed[:place], self.typed[place:]
+        before = before if len(before) <= 24 else "…" + before[-22:]
+        after = after if len(after) <= 24 else after[:22] + "…"
+        near = "".join(c if c.isprintable() else " " for c in f"{before}▸{after}")
+        return FormulaError(key, place=place + 1, near=near, **arguments)
+
+    def brackets(self) -> dict[int, int]:
+        """Where each opening bracket closes."""
+        pairs: dict[int, int] = {}
+        opened: list[int] = []
+        for match in re.finditer(r"[][(){}]", self.text):
+            if match[0] in CLOSERS:
+                opened.append(match.start())
+                if len(opened) > MAX_DEPTH:
+                    raise FormulaError("reading.too_deep", limit=MAX_DEPTH)
+            elif not opened:
+                raise self.error("reading.unopened", match.start(), bracket=match[0])
+            elif CLOSERS[self.text[opened[-1]]] != match[0]:
+                raise self._unclosed(opened[-1])
+            else:
+                pairs[opened.pop()] = match.start()
+        if opened:
+            raise self._unclosed(opened[-1])
+        return pairs
+
+    def _unclosed(self, at: int) -> FormulaError:
+        return self.error("reading.unclosed", at, bracket=self.text[at], closer=CLOSERS[self.text[at]])
+
+
+def outermost(text: str) -> str:
+    """`text` with whatever is inside brackets blanked out."""
+    depth = 0
+    kept = []
+    for character in text:
+        depth -= character in ")]}"
+        kept.append(character if depth <= 0 else "…")
+        depth += character in "([{"
+    return "".join(kept)
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A place that can be read in two ways. A grave doubt has no customary reading, so `parse` asks."""
+
+    kind: str
+    at: int
+    grave: bool = False
+
+
+@dataclass
+class Doubts:
+    """The doubts met in one reading, and those that it settles the less usual way."""
+
+    turned: frozenset[Doubt] = frozenset()
+    met: list[Doubt] = field(default_factory=list)
+
+    def other_way(self, kind: str, at: int, *, grave: bool = False) -> bool:
+        doubt = Doubt(kind, at, grave)
+        if doubt not in self.met:
+            self.met.append(doubt)
+        return doubt in self.turned
