@@ -1,0 +1,7 @@
+"""Formulas as a textbook prints them: to LaTeX, and from there to Markdown and to the terminal."""
+
+from symrel.algebra.printing.formulas import latex
+from symrel.algebra.printing.markdown import Math, plain, table, text
+from symrel.algebra.printing.shown import Shown
+
+__all__ = ["Math", "Shown", "latex", "plain", "table", "text"]

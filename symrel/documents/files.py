@@ -1,0 +1,28 @@
+"""Writing a file so that a failure leaves what was there before."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+
+def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> Path:
+    """Write `content` (text as UTF-8, with its newlines as they are), making folders as needed.
+
+    The file changes only once all of it is written. An OSError names `path`, not the temporary file.
+    """
+    target = Path(os.path.realpath(path))  # write through a link, not over it
+    draft = target.with_name(f".symrel-{secrets.token_hex(8)}.tmp")
+    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(data)
+            if target.is_file():
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from error
+    return Path(path)
