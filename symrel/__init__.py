@@ -34,6 +34,7 @@ _HOMES = {
     "k_out_of_n": "models.systems",
     "standby": "models.systems",
     "Sample": "data.sample",
+    "read_sample": "data.reading",
 }
 
 __all__ = list(_HOMES)

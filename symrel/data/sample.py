@@ -62,7 +62,7 @@ class Sample:
 
     @classmethod
     def grouped(cls, edges: Any, failures: Any, survivors: int = 0) -> "Sample":
-        """`failures[i]` units failed between `edges[i]` and `edges[i + 1]`; `survivors` outlived the last edge."""
+        """`failures[i]` units failed from `edges[i]` to `edges[i + 1]`; `survivors` outlived them all."""
         ends, counts = floats(edges, "edges"), floats(failures, "failures")
         if ends.ndim != 1 or counts.ndim != 1 or len(ends) != len(counts) + 1 or len(counts) == 0:
             raise DataError("data.edges_and_counts", edges=ends.size, counts=counts.size)

@@ -1,0 +1,204 @@
+"""The columns of a table of times: where its header is, and what each name means."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+
+from symrel.data import vocabulary as words
+from symrel.data.numerals import is_number
+from symrel.data.tables import Row, fold
+from symrel.errors import DataError
+
+_TOP = 60  # rows in which the header is looked for
+
+
+class Role(Enum):
+    TIME = auto()
+    START = auto()
+    END = auto()
+    COUNT = auto()
+    NUMBER = auto()  # a count, or a running number
+    STATUS = auto()
+    FAILURE = auto()  # a status, or the failures' counts or times
+    CENSORED = auto()  # likewise
+    REMAINING = auto()
+    OTHER = auto()
+    UNKNOWN = auto()
+
+
+def name_words(name: str) -> list[str]:
+    """The words of a column's name, without a legend such as (1 = failed)."""
+    bare = re.sub(r"[(\[][^)\]]*=[^)\]]*[)\]]?", "", name)
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", bare)).split()
+
+
+def role_of(name: str) -> Role:
+    listed = name_words(name)
+    found = set(listed)
+    core = found - words.UNITS - words.TIME
+    failure, censored = found & words.FAILURE, found & words.CENSORED
+    timed = found & words.TIME
+    plural = any(word.endswith("s") for word in failure | censored)
+    tests = (
+        (Role.STATUS, found & words.STATUS and not timed and not censored),
+        (Role.STATUS, "status" in found and not censored),
+        (Role.OTHER, found & words.OTHER and not timed),
+        (Role.OTHER, found & {"date", "rate", "taxa", "id"}),
+        (Role.START, not censored and (found & words.START or (len(core) == 1 and core <= words.LONE_START))),
+        (Role.END, not censored and (found & words.END or (len(core) == 1 and core <= words.LONE_END))),
+        (Role.TIME, timed),
+        (Role.REMAINING, found & words.REMAINING),
+        (Role.STATUS, (failure and censored) or listed in (["f", "s"], ["f", "or", "s"], ["f", "c"])),
+        (Role.OTHER, failure and not plural and listed[-1:] in (["no"], ["number"])),
+        (Role.CENSORED, censored),
+        (Role.FAILURE, failure),
+        (
+            Role.COUNT,
+            found & words.COUNT or (found & words.NUMBER and found & {"in", "of", "units", "unidades"}),
+        ),
+        (Role.NUMBER, listed == ["n"]),
+        (Role.OTHER, found & words.NUMBER or name.strip() == "#"),
+    )
+    return next((role for role, applies in tests if applies), Role.UNKNOWN)
+
+
+@dataclass(eq=False)
+class Column:
+    index: int
+    name: str
+    cells: list[str]
+
+    @property
+    def label(self) -> str:
+        return self.name or str(self.index + 1)
+
+    @cached_property
+    def role(self) -> Role:
+        return role_of(self.name)
+
+    @cached_property
+    def distinct(self) -> set[str]:
+        return set(self.cells)
+
+    @cached_property
+    def numeric(self) -> bool:
+        filled = [cell for cell in self.cells if cell][:200]
+        return 2 * sum(map(is_number, filled)) >= len(filled) > 0
+
+    @cached_property
+    def binary(self) -> bool:
+        return all(re.fullmatch(r"[01]([.,]0+)?|", cell) for cell in self.distinct)
+
+    @cached_property
+    def running(self) -> bool:
+        """Whether the cells number the rows."""
+        first = self.cells[0]
+        return (
+            len(self.cells) > 1
+            and first in ("0", "1")
+            and all(cell == str(i) for i, cell in enumerate(self.cells, int(first)))
+        )
+
+
+@dataclass
+class Layout:
+    header: Row | None
+    body: list[Row]
+    skipped: list[Row]  # titles, units, comments, totals and footnotes
+
+    def columns(self) -> list[Column]:
+        names = self.header or Row(0, [])
+        width = max(len(row.cells) for row in self.body)
+        return [
+            Column(i, " ".join(names.cell(i).split()), [row.cell(i) for row in self.body])
+            for i in range(max(width, len(names.cells)))
+        ]
+
+
+def find_layout(rows: list[Row], named: set[str]) -> Layout:
+    """Tell the header and the data from what surrounds them. `named` are folded names the user gave."""
+    start = _first_data_row(rows, named)
+    end = len(rows)
+    while end > start + 1 and _is_footer(rows[end - 1]):
+        end -= 1
+    width = Counter(len(row.cells) for row in rows[start:end][:200]).most_common(1)[0][0]
+    at = _header_index(rows[:start], width, named)
+    header = None if at is None else rows[at]
+    below = [] if at is None else [row for row in rows[at + 1 : start] if not _is_units(row)]
+    body, skipped = [], [row for row in rows[:start] if row is not header and row not in below]
+    for row in below + rows[start:end]:
+        aside = row.cells[0][:2] == "# " or (header is not None and row.cells == header.cells)
+        (skipped if aside else body).append(row)
+    if not body:
+        raise DataError("reading.no_numbers")
+    return Layout(header, body, skipped + rows[end:])
+
+
+def _is_data(row: Row) -> bool:
+    return any(is_number(cell) or _is_spoilt_number(cell) for cell in row.cells)
+
+
+def _is_spoilt_number(cell: str) -> bool:
+    mostly_digits = cell[:1].isdigit() and 2 * sum(map(str.isdigit, cell)) >= len(cell)
+    error = re.fullmatch(r"#[A-Z/0]+[!?]?", cell)
+    return mostly_digits or bool(error) or fold(cell).replace(" ", "") in words.MISSING
+
+
+def _first_data_row(rows: list[Row], named: set[str]) -> int:
+    data = [i for i, row in enumerate(rows[:_TOP]) if _is_data(row)]
+    if not data:
+        raise DataError("reading.no_numbers")
+    # "Year: 2024" or "Table 3" holds a number, but is a title if a header or bare numbers follow it.
+    for i in data:
+        if any(_names_times(row, named) for row in rows[:i] if not _is_data(row) and _fits(row, rows[i])):
+            return i
+        if is_number(next(filter(None, rows[i].cells))) or not _is_title(rows[i], rows[i + 1 : _TOP], named):
+            return i
+    return data[0]
+
+
+def _fits(header: Row, row: Row) -> bool:
+    return len(header.cells) >= len(row.cells) or len(header.cells) == 1 == len(header.cells[0].split())
+
+
+def _is_title(row: Row, later: list[Row], named: set[str]) -> bool:
+    if any(_names_times(other, named) and not _is_data(other) for other in later[:-1]):
+        return True
+    bare = bool(later) and all(is_number(cell) for other in later[-3:] for cell in other.cells if cell)
+    return bare and sum(map(str.isalpha, "".join(row.cells))) > 3 and not _is_spoilt_number(row.cells[0])
+
+
+def _names_times(row: Row, named: set[str]) -> bool:
+    return any(fold(cell) in named or role_of(cell) in (Role.TIME, Role.END) for cell in row.cells)
+
+
+def _header_index(head: list[Row], width: int, named: set[str]) -> int | None:
+    """The row that names most kinds of column; of equals, the last."""
+
+    def score(i: int) -> tuple[bool, int, int]:
+        row = head[i]
+        roles = {role_of(cell) for cell in row.cells} - {Role.UNKNOWN}
+        return any(fold(cell) in named for cell in row.cells), len(roles) * (width > 1), i
+
+    wide = [i for i, row in enumerate(head) if len(row.cells) >= min(width, 2) and not _is_data(row)]
+    proper = [i for i in wide if not (i - 1 in wide and _is_units(head[i]))]
+    if width == 1:
+        proper = [i for i in proper if all(map(_is_units, head[i + 1 :]))]
+    return max(proper, key=score, default=None)
+
+
+def _is_units(row: Row) -> bool:
+    def unit(cell: str) -> bool:
+        return cell[:1] in ("", "(", "[", "-", "–") or fold(cell) in words.UNITS
+
+    return all(map(unit, row.cells))
+
+
+def _is_footer(row: Row) -> bool:
+    labels = [fold(cell).split() for cell in row.cells if cell]
+    first = labels[0][0] if labels[0] else ""
+    if first in words.FOOTNOTES and ":" in "".join(row.cells[:2]):
+        return True
+    return first in words.TOTALS or any(label in (["total"], ["grand", "total"]) for label in labels)

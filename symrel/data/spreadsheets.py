@@ -1,0 +1,88 @@
+"""The cells of an Excel or OpenDocument workbook, as text."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable
+from typing import Any
+
+from symrel.errors import DataError
+
+Grid = list[list[str]]
+
+MOST_UNPACKED_BYTES = 300 * 10**6
+MOST_SPANNED_CELLS = 3 * 10**7
+_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_LAST_CELL = re.compile(rb'<dimension ref="\w+:([A-Z]+)(\d+)"')
+
+
+class Stored(str):
+    """A cell that the spreadsheet holds as a number, so that its dot is surely a decimal point."""
+
+    __slots__ = ()
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith(_SIGNATURES)
+
+
+def read_sheet(content: bytes, sheet: str | int | None, useful: Callable[[Grid], bool]) -> tuple[str, Grid]:
+    """The name and cells of `sheet` (a name, or a number from 1), or else of the only useful sheet."""
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
+
+    try:
+        _require_small(content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        names = visible if sheet is None else [_sheet_named(sheet, book.sheet_names)]
+        grids = {name: _cells(book.get_sheet_by_name(name)) for name in names}
+    except PasswordError:
+        raise DataError("files.password") from None
+    except (CalamineError, zipfile.BadZipFile, OSError):
+        raise DataError("files.not_a_workbook") from None
+    found = [name for name in names if useful(grids[name])]
+    if len(found) > 1:
+        raise DataError("files.many_sheets", names=found, first=found[0])
+    name = next(iter(found or names), "")
+    return name, grids.get(name, [])
+
+
+def _require_small(content: bytes) -> None:
+    """A small archive can unpack into more than the memory holds."""
+    if not content.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+            raise DataError("files.workbook_too_big")
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/"):
+                with archive.open(name) as member:
+                    if _spanned_cells(member.read(4096)) > MOST_SPANNED_CELLS:
+                        raise DataError("files.workbook_too_big")
+
+
+def _spanned_cells(start_of_sheet: bytes) -> int:
+    last = _LAST_CELL.search(start_of_sheet)
+    if not last:
+        return 0
+    return int(last[2]) * sum((letter - 64) * 26**place for place, letter in enumerate(last[1][::-1]))
+
+
+def _sheet_named(sheet: str | int, names: list[str]) -> str:
+    known = {str(i): name for i, name in enumerate(names, 1)} | {n.strip().casefold(): n for n in names}
+    wanted = str(sheet).strip().casefold()
+    if wanted not in known:
+        raise DataError("files.no_such_sheet", name=str(sheet), names=names)
+    return known[wanted]
+
+
+def _cells(sheet: Any) -> Grid:
+    if sheet.start is None:
+        return []
+    return [[_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value).strip()
+    return Stored(repr(value).removesuffix(".0"))

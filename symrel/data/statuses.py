@@ -1,0 +1,97 @@
+"""What a status column says of each unit: failed, or censored on the right or on the left."""
+
+import re
+
+from symrel.data import vocabulary as words
+from symrel.data.columns import Column, Role, name_words
+from symrel.data.numerals import FAILED, LEFT, RIGHT
+from symrel.data.tables import fold
+
+_LETTERS = {"f": FAILED, "s": RIGHT, "c": RIGHT, "r": RIGHT, "rc": RIGHT, "l": LEFT, "lc": LEFT}
+_TICKS = ("+", "*", "x", "X")
+
+
+def key(cell: str) -> str:
+    """The cell without its case, accents, full stop or needless decimals."""
+    whole = re.fullmatch(r"(-?\d+)(?:[.,]0*)?", cell)
+    return whole[1] if whole else fold(cell) or cell
+
+
+def meanings(column: Column, failed: str | None = None) -> dict[str, str | None]:
+    """The kind of observation that each cell of the column stands for; None where that is not clear.
+
+    `failed` lists the values that mean a failure, with commas between; any other then means a survivor.
+    """
+    keys = {cell: key(cell) for cell in column.distinct}
+    if failed is not None:
+        wanted = {key(value.strip()) for value in failed.split(",")}
+        return {c: FAILED if k in wanted else RIGHT if c else None for c, k in keys.items()}
+    answers = _answers(column, set(keys.values()))
+    return {cell: answers.get(k) or _spelt_out(k) for cell, k in keys.items()}
+
+
+def speaks_for_itself(column: Column) -> bool:
+    """Whether the cells show a status column, whatever it is called."""
+    if column.numeric or len(column.distinct) > 12:
+        return False
+    keys = {key(cell) for cell in column.distinct}
+    if keys <= {"f", "s", "c"}:
+        return "f" in keys and len(keys) > 1
+    kinds = {_spelt_out(k) for k in keys}
+    if column.role is Role.OTHER and "" in keys:
+        return RIGHT in kinds
+    return None not in kinds or bool(kinds & {RIGHT, LEFT}) or keys == {"", "+"}
+
+
+def is_yes_or_no(column: Column) -> bool:
+    if len(column.distinct) > 12:
+        return False
+    keys = {key(cell) for cell in column.distinct}
+    return keys <= words.YES | words.NO and bool(keys & words.YES) and bool(keys & words.NO)
+
+
+def _spelt_out(text: str) -> str | None:
+    found = set(text.split())
+    if len(found) > 4:
+        return None
+    negated = bool(found & words.NEGATION)
+    failure, censored = found & words.FAILURE, found & words.CENSORED
+    if found & {"interval", "intervalo", "intervalar"} or (failure and censored):
+        return None
+    if found & words.LEFTWARD and (censored or len(found) == 1):
+        return LEFT
+    if censored or text in words.RIGHTWARD:
+        # "Not censored" is a failure; so is "not working".
+        return FAILED if negated else RIGHT
+    if failure:
+        return RIGHT if negated else FAILED
+    return None
+
+
+def _answers(column: Column, keys: set[str]) -> dict[str, str]:
+    """The sense of codes, which depends on the column's name and on the codes beside them."""
+    yes = _spelt_out(" ".join(name_words(column.name))) or (RIGHT if column.role is Role.CENSORED else FAILED)
+    no = RIGHT if yes == FAILED else FAILED
+    if legend := _legend(column.name):
+        rest = keys - set(legend) - {""}
+        other = RIGHT if FAILED in legend.values() else FAILED
+        return legend | (dict.fromkeys(rest, other) if len(legend) == len(rest) == 1 else {})
+    if keys == {"", "+"}:
+        return {"": FAILED, "+": RIGHT}
+    if column.role in (Role.CENSORED, Role.FAILURE) and len(keys) == 2 and keys - {*_TICKS} == {""}:
+        return dict.fromkeys(_TICKS, yes) | {"": no}
+    answers = dict.fromkeys(words.YES, yes) | dict.fromkeys(words.NO, no)
+    # F may be "false" and S may be "sim": the other codes tell.
+    if not keys & {"t", "v"}:
+        answers["f"] = FAILED
+    if not keys & {"n", "nao"}:
+        answers["s"] = RIGHT
+    if keys == {"s"} and yes == FAILED:
+        return {}
+    return _LETTERS | answers
+
+
+def _legend(name: str) -> dict[str, str]:
+    """The codes that a name such as "status (1 = censored)" explains."""
+    pairs = re.findall(r"(\w+)\s*[=:]\s*([^\W\d]+(?: [^\W\d]{2,})*)", name)
+    return {key(code): kind for code, word in pairs if (kind := _spelt_out(fold(word)))}
