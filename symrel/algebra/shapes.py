@@ -1,0 +1,44 @@
+"""Recognise the shape of a formula, more quickly than SymPy's pattern matching does."""
+
+from functools import lru_cache
+from itertools import combinations
+
+import sympy as sp
+
+JUMPY = (sp.Piecewise, sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
+KINKED = (*JUMPY, sp.Abs, sp.Min, sp.Max)
+
+
+@lru_cache(maxsize=4096)
+def linear(expr: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """(p, q) where expr = p·x + q, or None."""
+    if expr == x:
+        return sp.S.One, sp.S.Zero
+    if not expr.has(x):
+        return sp.S.Zero, expr
+    if expr.is_Add:
+        parts = [part for term in expr.args if (part := linear(term, x))]
+        if len(parts) == len(expr.args):
+            return sp.Add(*(p for p, _ in parts)), sp.Add(*(q for _, q in parts))
+    if expr.is_Mul:
+        factor, rest = split(expr, x)
+        if not rest.is_Mul and (part := linear(rest, x)):
+            return factor * part[0], factor * part[1]
+    return None
+
+
+def split(expr: sp.Expr, x: sp.Basic) -> tuple[sp.Expr, sp.Expr]:
+    """(c, g) where expr = c·g and only g holds x."""
+    factors = sp.Mul.make_args(expr)
+    return sp.Mul(*(f for f in factors if not f.has(x))), sp.Mul(*(f for f in factors if f.has(x)))
+
+
+def breakpoints(expr: sp.Basic, x: sp.Symbol) -> list[sp.Expr]:
+    """The values of x at which `expr` may jump or have a kink, where a straight line marks them."""
+    if not expr.has(*KINKED):
+        return []
+    switches = [r.lhs - r.rhs for r in expr.atoms(sp.core.relational.Relational)]
+    switches += [f.args[0] for f in expr.atoms(sp.Abs, sp.Heaviside, sp.sign)]
+    switches += [a - b for f in expr.atoms(sp.Min, sp.Max) for a, b in combinations(f.args, 2)]
+    lines = [linear(switch, x) for switch in switches]
+    return sorted({-line[1] / line[0] for line in lines if line and line[0] != 0}, key=sp.default_sort_key)

@@ -1,0 +1,199 @@
+"""The checker. It sees two lines and the domain, and never the rule that led from one to the other."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+
+import mpmath as mp
+import sympy as sp
+from sympy.core.relational import Relational
+
+from symrel.algebra.domain import Domain
+from symrel.algebra.evaluate import NotReal, NoValue, Point, evaluate, holds, measure
+from symrel.algebra.nodes import Bar
+from symrel.algebra.roots import roots
+from symrel.algebra.shapes import KINKED
+from symrel.steps.derivation import Status
+
+DIGITS = 15  # of agreement
+_COSTLY = (sp.Integral, sp.Sum, sp.Product, sp.Limit, Bar)
+_SLOW_FUNCTIONS = (sp.uppergamma, sp.lowergamma, sp.expint, sp.betainc)
+_LEAST = 3  # points that must agree
+
+
+def check_equality(before: sp.Expr, after: sp.Expr, domain: Domain) -> Status:
+    """Whether two expressions are equal over the domain."""
+    a, b = domain.resolve(before), domain.resolve(after)
+    if a == b and not a.has(sp.nan, sp.zoo):
+        return "proved"
+    status = _compare(a, b, domain)
+    return "proved" if status == "checked" and _cancels(a, b) else status
+
+
+def _compare(a: sp.Expr, b: sp.Expr, domain: Domain) -> Status:
+    wanted = _LEAST if (a + b).has(*_COSTLY, *_SLOW_FUNCTIONS) or a.has(*_COSTLY) else 8
+    verdicts: list[bool | None] = []
+    for point in domain.points(a, b, tries=16):
+        verdicts.append(_agree(a, b, point))
+        if verdicts[-1] is False:
+            return "failed"
+        if verdicts.count(True) >= wanted or verdicts.count(None) >= 6:
+            break
+    if any(_agree(a, b, point) is False for point in _branch_points(a, b, domain)):
+        return "failed"
+    enough = _LEAST if len(verdicts) > 1 else 1
+    return "checked" if verdicts.count(True) >= enough else "unchecked"
+
+
+def _branch_points(a: sp.Expr, b: sp.Expr, domain: Domain) -> Iterator[Point]:
+    """Points on each side of each switch, wherever it lies."""
+    both = sp.Tuple(a, b)
+    if not both.has(*KINKED):
+        return
+    switches = set(both.atoms(Relational))
+    switches |= {sp.Gt(f.args[0], 0) for f in both.atoms(sp.Abs, sp.sign, sp.Heaviside)}
+    switches |= {sp.Gt(f.args[0], f.args[1]) for f in both.atoms(sp.Min, sp.Max)}
+    for switch in sorted(switches, key=sp.default_sort_key)[:12]:
+        if switch.is_Relational and switch.free_symbols <= both.free_symbols:
+            for side in (switch, sp.Not(switch)):
+                yield from domain.where(side).points(a, b, tries=2 if both.has(*_COSTLY) else 8)
+
+
+def _agree(a: sp.Expr, b: sp.Expr, point: Point) -> bool | None:
+    """True or False, or None where this point cannot tell."""
+    for digits in (DIGITS + 2, DIGITS + 10):  # a disagreement must survive a second, finer look
+        readings = []
+        for side in (a, b):
+            try:
+                readings.append(measure(side, point, digits))
+            except NotReal:
+                readings.append(None)
+            except NoValue:
+                return None
+        x, y = readings
+        if x is None or y is None:
+            # The earlier line may lack a value where the later has one, as when a common factor cancels.
+            return False if x is not None and mp.isfinite(x.value) and not x.rough else None
+        if _close(x.value, y.value):
+            return True
+        if x.rough or y.rough:
+            # A rough zero is an exact one, or stands for something tiny; against a sizeable value it is wrong.
+            larger = max(abs(x.value), abs(y.value))
+            if (x.value and y.value) or larger < 1e-20:
+                return None
+    return False
+
+
+def _close(x: mp.mpf, y: mp.mpf) -> bool:
+    if mp.isinf(x) or mp.isinf(y):
+        return bool(x == y)
+    return bool(abs(x - y) <= abs(x) * 10.0**-DIGITS)
+
+
+def _cancels(a: sp.Expr, b: sp.Expr) -> bool:
+    """Whether a − b is zero by expanding alone. Tried only where that is sure to be quick."""
+    both = sp.Tuple(a, b)
+    nodes = list(sp.preorder_traversal(both))
+    if len(nodes) > 60 or both.has(*_COSTLY, sp.Derivative, sp.oo, -sp.oo):
+        return False
+    if any(
+        node.is_Rational and max(abs(node.p), node.q) > 6
+        for power in nodes
+        if power.is_Pow
+        for node in sp.preorder_traversal(power.exp)
+    ):
+        return False
+    if any(abs(number) > 10**4 for f in both.atoms(sp.Function) for number in f.atoms(sp.Rational)):
+        return False
+    gap = a.doit() - b.doit()
+    return bool(gap == 0 or sp.expand(gap, func=gap.has(sp.gamma)) == 0)
+
+
+def check_claim(claim: sp.Basic, domain: Domain) -> Status:
+    """Whether an inequality, or a statement about numbers such as a witness, holds over the domain."""
+    claim = domain.resolve(claim)
+    if isinstance(claim, sp.Eq):
+        return check_equality(claim.lhs, claim.rhs, domain)
+    if isinstance(claim, sp.And):
+        return worst(*(check_claim(part, domain) for part in claim.args))
+    verdicts = []
+    for point in domain.points(claim, tries=4 if claim.has(*_COSTLY) else 16):
+        with suppress(NoValue):
+            if holds(claim, point):
+                verdicts.append(True)
+            elif not any(measure(side, point).rough for side in claim.args):
+                return "failed"
+    if not verdicts:
+        return "unchecked"
+    if claim.has(*_COSTLY, sp.Derivative) or isinstance(claim, sp.Ne):
+        return "checked"
+    if claim.func(*claim.args) == sp.true:
+        return "proved"
+    # Aim at the other side too: a bound such as β < 1/1000 lies between seeded points.
+    point = domain.example(claim.negated) if claim.is_Relational else None
+    sound = point is None or any(measure(side, point).rough for side in claim.args)
+    return "checked" if sound else "failed"
+
+
+def check_equation(before: sp.Eq, after: sp.Eq, unknown: sp.Symbol, domain: Domain) -> Status:
+    """Whether two equations have the same solutions in `unknown`, over its part of the domain."""
+    first, second = (_gap(domain.resolve(equation)) for equation in (before, after))
+    if first == second:
+        return "proved"
+    ranges = [c for c in domain.conditions if c.has(unknown)]
+    others = sp.Tuple(
+        *(sp.Tuple(first, second, *ranges).free_symbols - {unknown}), *(first + second).atoms(sp.Indexed)
+    )
+    agreed = seen = 0
+    for point in domain.without(unknown).points(others, tries=12):
+        seen += 1
+        low, high = domain.interval(unknown, point)
+        place = tuple((s, tuple(v) if isinstance(v, list) else v) for s, v in point.items() if s != unknown)
+        verdicts = [
+            _solves(other, unknown, root, point)
+            for gap, other in ((first, second), (second, first))
+            for root in _solutions(gap, unknown, low, high, place)
+        ]
+        if False in verdicts:
+            return "failed"
+        agreed += True in verdicts
+        if agreed >= _LEAST:
+            return "checked"
+    return "checked" if agreed and seen == 1 else "unchecked"
+
+
+def _gap(equation: sp.Eq) -> sp.Expr:
+    return sp.Add(equation.lhs, sp.Mul(-1, equation.rhs, evaluate=False), evaluate=False)
+
+
+@lru_cache(maxsize=512)
+def _solutions(gap: sp.Expr, x: sp.Symbol, low: float, high: float, place: tuple) -> list[mp.mpf]:
+    left, negated = gap.args
+    if left == x and not negated.has(x):
+        with suppress(NoValue):
+            value = evaluate(negated.args[1], dict(place), 25)
+            return [value] if low < value < high else []
+        return []
+    return roots(gap, x, low, high, dict(place))
+
+
+def _solves(gap: sp.Expr, x: sp.Symbol, root: mp.mpf, point: Point) -> bool | None:
+    """Whether `gap` is zero within 15 digits of `root`: far nearer to zero there than a little way off."""
+    try:
+        with mp.workdps(40):
+            reach = abs(root) * mp.mpf(10) ** -DIGITS if root else mp.mpf(10) ** -30
+            below, at, above = (evaluate(gap, {**point, x: root + k * reach}, 12) for k in (-1, 0, 1))
+    except NoValue:
+        return None
+    return bool(abs(at) <= min(abs(below), abs(above)) / 2) if below or above else None
+
+
+def check_root(equation: sp.Eq, unknown: sp.Symbol, root: sp.Expr, domain: Domain) -> Status:
+    """Whether a root found numerically, put back in, satisfies an equation with no other free symbol."""
+    verdict = _solves(_gap(domain.resolve(equation)), unknown, evaluate(root, {}, 25), domain.values)
+    return "unchecked" if verdict is None else "checked" if verdict else "failed"
+
+
+def worst(*statuses: Status) -> Status:
+    order: list[Status] = ["failed", "unchecked", "checked", "proved", "given"]
+    return min(statuses, key=order.index)
