@@ -33,6 +33,7 @@ _HOMES = {
     "parallel": "models.systems",
     "k_out_of_n": "models.systems",
     "standby": "models.systems",
+    "save": "documents.saving",
     "Sample": "data.sample",
     "read_sample": "data.reading",
 }

@@ -81,7 +81,7 @@ def _written(thing: Any, style: str) -> str:
     if style == Style.latex:
         from symrel.documents.tex import markdown_to_latex
 
-        return markdown_to_latex(_markdown(thing), figures=False).rstrip("\n")
+        return markdown_to_latex(_markdown(thing))[0].rstrip("\n")
     return _markdown(thing) if style == Style.markdown else layout(_markdown(thing))
 
 

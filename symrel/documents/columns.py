@@ -1,0 +1,59 @@
+"""Sharing a page's width among a table's columns. Widths are estimates, in ems."""
+
+from dataclasses import dataclass
+
+from symrel.documents.breaking import width_of
+from symrel.documents.parsing import Node, rows_of
+
+PAGE = 48.0  # A4 with margins of 2 cm, at 10 pt
+PADDING = 1.2
+_LETTER = 0.52
+_UNCUT = 13.0  # a formula this wide is not cut, nor a word
+
+
+@dataclass(frozen=True)
+class Columns:
+    widths: list[float]  # of the contents, in ems of the table's own type
+    scale: float  # the size of that type, below 1 if nothing else makes the table fit
+    is_derivation: bool
+
+    @property
+    def shares(self) -> list[float]:
+        """The part of the page that each column takes, with its padding."""
+        return [(width + PADDING) * self.scale / PAGE for width in self.widths]
+
+
+def columns_of(table: Node) -> Columns:
+    columns = list(zip(*rows_of(table), strict=True))
+    wanted = [max(sum(_runs(cell)) for cell in column) + 0.5 for column in columns]
+    least = [max(min(run, _UNCUT) for cell in column for run in _runs(cell)) + 0.5 for column in columns]
+    room = PAGE - PADDING * len(columns)
+    if len(columns) == 3 and any(_is_displayed(cell) for cell in columns[0]) and wanted[2] < 10:
+        # Derivations on one page line up with each other, unless one needs more room.
+        last = max(wanted[2], 4.6)
+        first = (room - last) * (0.54 if wanted[0] <= 0.54 * (room - last) else 0.66)
+        return Columns([first, room - last - first, last], 1.0, True)
+    if sum(wanted) <= room:
+        return Columns(wanted, 1.0, False)
+    if sum(least) >= room:
+        return Columns(least, PAGE / (sum(least) + PADDING * len(columns)), False)
+    give = (room - sum(least)) / (sum(wanted) - sum(least))
+    return Columns([low + give * (high - low) for low, high in zip(least, wanted, strict=True)], 1.0, False)
+
+
+def _is_displayed(cell: Node) -> bool:
+    return any(
+        node.type == "math_inline" and node.content.startswith(r"\displaystyle") for node in cell.walk()
+    )
+
+
+def _runs(cell: Node) -> list[float]:
+    """The widths of a cell's words and formulas."""
+    letter = _LETTER * (1.15 if cell.type == "th" else 1)
+    runs = [0.0]
+    for node in cell.walk():
+        if node.type.startswith("math_"):
+            runs.append(width_of(node.content))
+        elif node.type in ("text", "code_inline"):
+            runs += [letter * len(word) + 0.3 for word in node.content.split()]
+    return runs

@@ -1,0 +1,55 @@
+"""PDF and Word files, made by pandoc and Typst with no TeX and no network."""
+
+import io
+import json
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from symrel.documents.pandoc import convert, from_extra
+from symrel.documents.parsing import title_of
+from symrel.errors import SymrelError
+from symrel.language import get_language
+
+_A4 = (
+    '<w:sectPr><w:pgSz w:w="11906" w:h="16838"/><w:pgMar w:top="1134" w:right="1134" w:bottom="1134" '
+    'w:left="1134" w:header="567" w:footer="567" w:gutter="0"/></w:sectPr>'
+)
+_FLUSH_LEFT = b'<m:jc m:val="center"', b'<m:jc m:val="left"'
+
+
+def markdown_to_pdf(markdown: str) -> bytes:
+    typst = from_extra("typst")
+    style = Path(__file__).with_name("page.typ").read_text(encoding="utf-8")
+    title = json.dumps(re.sub(r"[\x00-\x1f]", " ", title_of(markdown)), ensure_ascii=False)
+    settings = f'#set document(title: {title})\n#set text(lang: "{get_language()}")\n'
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        source = folder / "document.typ"
+        body = convert(markdown, "typst", folder).decode("utf-8")
+        source.write_text(f"{settings}{style}\n{body}", encoding="utf-8")
+        try:
+            return bytes(typst.compile(str(source), root=name))
+        except RuntimeError as error:
+            raise SymrelError("documents.tool_failed", tool="Typst", cause=str(error)[:300]) from error
+
+
+def markdown_to_docx(markdown: str) -> bytes:
+    """A Word file whose formulas are Word's own equations, on the same page as the PDF's."""
+    with TemporaryDirectory() as name:
+        made = ZipFile(io.BytesIO(convert(markdown, "docx", Path(name))))
+    result = io.BytesIO()
+    with made, ZipFile(result, "w", ZIP_DEFLATED) as archive:
+        for entry in made.namelist():
+            archive.writestr(entry, _restyled(entry, made.read(entry)))
+    return result.getvalue()
+
+
+def _restyled(entry: str, content: bytes) -> bytes:
+    if entry == "word/document.xml":
+        content = re.sub(rb"(?s)<w:tbl>.*?</w:tbl>", lambda table: table[0].replace(*_FLUSH_LEFT), content)
+        return re.sub(rb"(?s)<w:sectPr\s*/>|<w:sectPr>.*?</w:sectPr>", _A4.encode(), content)
+    if entry == "word/styles.xml":  # the first size is the default, in half points
+        return re.sub(rb'<w:sz w:val="24"\s*/>', b'<w:sz w:val="20"/>', content, count=1)
+    return content

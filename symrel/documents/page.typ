@@ -1,0 +1,34 @@
+#set page(paper: "a4", margin: 2cm, numbering: "1")
+#set text(font: ("New Computer Modern", "New Computer Modern Math", "DejaVu Sans Mono"), size: 10pt)
+#set par(spacing: 1em)
+#show heading: set block(above: 1.6em, below: 0.9em)
+#show heading.where(level: 1): set text(size: 13pt)
+#show heading.where(level: 2): set text(size: 11pt)
+#let horizontalrule = line(length: 100%, stroke: 0.4pt)
+#let divider() = horizontalrule
+
+// Pandoc centres each table in a figure, which would not break across pages.
+#show figure.where(kind: table): set block(breakable: true)
+#show figure.where(kind: table): it => block(width: 100%, align(left, it.body.body))
+#set table(inset: (x: 0.6em, y: 0.55em), stroke: (_, y) => (
+  top: if y == 0 { 0.8pt } else { 0.3pt + luma(210) },
+  bottom: 0.8pt,
+))
+#set table.hline(stroke: 0.5pt)
+#set table.cell(breakable: false)
+#show table.cell: set align(horizon)
+
+// A line grows to hold a tall formula, and a formula that is still too wide shrinks.
+#show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
+#let fit(body) = layout(room => {
+  let width = measure(body).width
+  if width > room.width { scale(room.width / width * 100%, reflow: true, box(width: width, body)) } else { body }
+})
+#show math.equation.where(block: true): fit
+#show table.cell: it => {
+  show math.equation.where(block: true): set align(left)
+  set par(spacing: 0.6em)
+  set block(spacing: 0.6em)
+  it
+}
+#show box: it => if it.body != none and it.body.func() == image { align(center, it.body) } else { it }

@@ -1,0 +1,159 @@
+"""Markdown as pandoc's own tree, so that pandoc reads no text of ours or of a user's."""
+
+import json
+import subprocess
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from symrel.documents.breaking import DISPLAY, lines_of
+from symrel.documents.columns import PAGE, columns_of
+from symrel.documents.parsing import Node, is_right_aligned, parse, png_of, rows_of, title_of
+from symrel.errors import SymrelError
+from symrel.language import get_language
+
+Element = dict[str, Any]
+_BARE = ["", [], []]  # no identifier, classes or attributes
+_CONTAINERS = {"paragraph": "Para", "strong": "Strong", "em": "Emph", "blockquote": "BlockQuote"}
+_LEAVES = {"softbreak": "Space", "hardbreak": "LineBreak", "hr": "HorizontalRule"}
+_SECONDS = 300
+
+
+def from_extra(module: str) -> ModuleType:
+    """A module of the `documents` extra."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise SymrelError("documents.missing_extra") from None
+
+
+def convert(markdown: str, target: str, folder: Path, *options: str) -> bytes:
+    """Run pandoc in `folder`. For Typst the figures are left there, and long formulas are cut."""
+    try:
+        program = from_extra("pypandoc").get_pandoc_path()
+    except OSError:
+        raise SymrelError("documents.missing_extra") from None
+    language = {"pt": "pt-BR"}.get(get_language(), get_language())
+    meta = {"lang": language, "title-meta": title_of(markdown)}
+    document = {
+        "pandoc-api-version": [1, 23, 1],
+        "meta": {name: _element("MetaString", value) for name, value in meta.items()},
+        "blocks": _Writer(folder if target == "typst" else None).children(parse(markdown), PAGE),
+    }
+    command = [program, "--sandbox", "--from=json", f"--to={target}", "--output=-", "--wrap=none", *options]
+    try:
+        done = subprocess.run(
+            command, input=json.dumps(document).encode(), capture_output=True, cwd=folder, timeout=_SECONDS
+        )
+    except subprocess.TimeoutExpired:
+        raise SymrelError("documents.too_slow", seconds=_SECONDS) from None
+    if done.returncode:
+        raise SymrelError(
+            "documents.tool_failed", tool="pandoc", cause=done.stderr.decode("utf-8", "replace")[:300]
+        )
+    return done.stdout
+
+
+def _element(kind: str, content: Any = None) -> Element:
+    return {"t": kind} if content is None else {"t": kind, "c": content}
+
+
+@dataclass
+class _Writer:
+    folder: Path | None  # None for Word, which embeds figures and breaks formulas by itself
+    figures: list[str] = field(default_factory=list)
+
+    def children(self, node: Node, room: float) -> list[Element]:
+        return [element for child in node.children for element in self.write(child, room)]
+
+    def write(self, node: Node, room: float) -> list[Element]:
+        """`room` is the width of the line, in ems."""
+        if node.type in _CONTAINERS:
+            kind = "Plain" if node.hidden else _CONTAINERS[node.type]
+            return [_element(kind, self.children(node, room))]
+        if node.type in _LEAVES:
+            return [_element(_LEAVES[node.type])]
+        method = getattr(self, f"_{node.type}", self.children)
+        return list(method(node, room))
+
+    def _text(self, node: Node, room: float) -> list[Element]:
+        words = [word if len(word) < 30 else "\u200b".join(word) for word in node.content.split(" ")]
+        spaced = [element for word in words for element in (_element("Space"), _element("Str", word))]
+        return [element for element in spaced[1:] if element.get("c") != ""]
+
+    def _code_inline(self, node: Node, room: float) -> list[Element]:
+        words = (word if len(word) < 30 else "\u200b".join(word) for word in node.content.split(" "))
+        return [_element("Code", [_BARE, " ".join(words)])]
+
+    def _fence(self, node: Node, room: float) -> list[Element]:
+        return [_element("CodeBlock", [_BARE, node.content.rstrip("\n")])]
+
+    _code_block = _fence
+
+    def _heading(self, node: Node, room: float) -> list[Element]:
+        return [_element("Header", [int(node.tag[1]), _BARE, self.children(node, room)])]
+
+    def _link(self, node: Node, room: float) -> list[Element]:
+        label, address = self.children(node, room), str(node.attrs["href"])
+        return label if address.startswith("#") else [_element("Link", [_BARE, label, [address, ""]])]
+
+    def _bullet_list(self, node: Node, room: float) -> list[Element]:
+        return [_element("BulletList", [self.children(item, room - 3) for item in node.children])]
+
+    def _ordered_list(self, node: Node, room: float) -> list[Element]:
+        numbering = [int(node.attrs.get("start", 1)), _element("Decimal"), _element("Period")]
+        return [
+            _element("OrderedList", [numbering, [self.children(item, room - 3) for item in node.children]])
+        ]
+
+    def _image(self, node: Node, room: float) -> list[Element]:
+        source = str(node.attrs["src"])
+        if self.folder is not None:
+            self.figures.append(f"figure-{len(self.figures)}.png")
+            (self.folder / self.figures[-1]).write_bytes(png_of(source) or b"")
+            source = self.figures[-1]
+        return [_element("Image", [_BARE, [_element("Str", node.content)], [source, ""]])]
+
+    def _formulas(self, kind: str, latex: str, room: float, indent: str = "") -> list[Element]:
+        lines = [latex] if self.folder is None else lines_of(latex, room)
+        return [_element("Math", [_element(kind), indent * bool(i) + line]) for i, line in enumerate(lines)]
+
+    def _math_inline(self, node: Node, room: float) -> list[Element]:
+        if node.content.startswith(DISPLAY) and len(node.siblings) == 1:  # pandoc ignores \displaystyle
+            return self._formulas("DisplayMath", node.content.removeprefix(DISPLAY), room, indent=r"\quad ")
+        first, *others = self._formulas("InlineMath", node.content, room)
+        return [
+            first,
+            *(part for line in others for part in (_element("LineBreak"), _element("Str", "\u2003"), line)),
+        ]
+
+    def _math_inline_double(self, node: Node, room: float) -> list[Element]:
+        return self._formulas("DisplayMath", node.content, room)
+
+    def _math_block(self, node: Node, room: float) -> list[Element]:
+        return [_element("Para", self._math_inline_double(node, room))]
+
+    def _table(self, node: Node, room: float) -> list[Element]:
+        columns, (header, *body) = columns_of(node), rows_of(node)
+        sides = [_element("AlignRight" if is_right_aligned(cell) else "AlignLeft") for cell in header]
+        layout = [
+            [side, _element("ColWidth", share)] for side, share in zip(sides, columns.shares, strict=True)
+        ]
+
+        def row(cells: list[Node]) -> list[Any]:
+            contents = [self.children(*pair) for pair in zip(cells, columns.widths, strict=True)]
+            if cells is header:
+                contents = [[_element("Strong", content)] for content in contents]
+            return [
+                _BARE,
+                [[_BARE, _element("AlignDefault"), 1, 1, [_element("Plain", c)]] for c in contents],
+            ]
+
+        parts = [[_BARE, [row(header)]], [[_BARE, 0, [], [row(cells) for cells in body]]], [_BARE, []]]
+        table = _element("Table", [_BARE, [None, []], layout, *parts])
+        if self.folder is None or columns.scale == 1:
+            return [table]
+        opening = _element("RawBlock", ["typst", f"#text(size: {columns.scale:.3f}em)["])
+        return [opening, table, _element("RawBlock", ["typst", "]"])]
