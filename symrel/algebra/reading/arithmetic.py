@@ -15,7 +15,7 @@ CALCULUS = (sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Limit, Bar)
 
 
 def too_large() -> FormulaError:
-    return FormulaError("reading.too_large")
+    return FormulaError("formula.too_large")
 
 
 def _length(number: sp.Rational) -> int:

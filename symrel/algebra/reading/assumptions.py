@@ -21,7 +21,8 @@ _KINDS = {
 }
 _ANY_KIND = "|".join(_KINDS)
 _DECLARATION = re.compile(
-    rf"\s*([\w{{}}]+(?:\s*,\s*[\w{{}}]+)*)\s*(?:\s(?:is an?|is|are|é|são|in|em)\s|[\s:∈])\s*((?:(?:{_ANY_KIND})\b\s*)+)"
+    rf"\s*([\w{{}}]+(?:\s*,\s*[\w{{}}]+)*)\s*(?:\s(?:is an?|is|are|é|são|in|em)\s|[\s:∈])"
+    rf"\s*((?:(?:{_ANY_KIND})\b\s*)+)"
 )
 
 
@@ -53,7 +54,7 @@ def read_assumptions(
 def _condition(stated: object, symbols: dict[str, sp.Symbol]) -> sp.Basic:
     condition = parse_condition(stated, Names.of(None, symbols))
     if condition is sp.false:
-        raise FormulaError("reading.impossible", text=str(stated)[:60])
+        raise FormulaError("formula.impossible", text=str(stated)[:60])
     return condition
 
 

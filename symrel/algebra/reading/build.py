@@ -38,7 +38,7 @@ class Builder:
     def value(self, tree: Tree) -> sp.Expr:
         built = self.build(tree)
         if not isinstance(built, sp.Expr) or isinstance(built, sp.Lambda):
-            raise FormulaError("reading.not_a_value")
+            raise FormulaError("formula.not_a_value")
         return built
 
     @contextmanager
@@ -64,7 +64,7 @@ class Builder:
 
     def _clauses(self, node: Node) -> sp.Basic:
         if not node.children:
-            raise FormulaError("reading.empty_brackets")
+            raise FormulaError("formula.empty_brackets")
         return combine([each.value if each.type == "LINK" else self.build(each) for each in node.children])
 
     def _group(self, node: Node) -> sp.Basic:
@@ -103,7 +103,7 @@ class Builder:
             return
         lone = [part.type for part in calculus.parts(after)] in (["NAME"], ["NUMBER"], ["relation"])
         if lone or not (is_letter(name.value) or (self.names.open and len(name.value) < 3)):
-            raise self.source.error("reading.unknown_function", name.at, name=name.word[:30])
+            raise self.source.error("formula.unknown_function", name.at, name=name.word[:30])
 
     def _product(self, node: Node) -> sp.Expr:
         factors = []
@@ -124,7 +124,7 @@ class Builder:
             else:
                 value = value / 100 if suffix.value == "%" else calculus.primed(self, value)
         if extra := node.children[calculus.MAX_ORDER + 1 :]:
-            raise self.source.error("reading.unexpected", extra[0].at, token=extra[0].value)
+            raise self.source.error("formula.unexpected", extra[0].at, token=extra[0].value)
         return value
 
     def _fraction(self, node: Node) -> sp.Expr:
@@ -162,10 +162,10 @@ class Builder:
         if exponent == -1 and function.name in INVERSES:
             function, exponent = FUNCTIONS[INVERSES[function.name]], None
         if below or exponent == -1:
-            raise FormulaError("reading.scripts")
+            raise FormulaError("formula.scripts")
         if not function.least <= len(arguments) <= function.most:
             name = head.word or function.name
-            raise self.source.error("reading.arguments", head.at, name=name, count=len(arguments))
+            raise self.source.error("formula.arguments", head.at, name=name, count=len(arguments))
         result = self._result(function, arguments)
         return result if exponent is None else arithmetic.power(result, exponent, self.hold)
 
@@ -187,7 +187,7 @@ class Builder:
         inner = _arguments(pair.children[1]) if isinstance(pair, Node) and pair.type == "group" else []
         piece = tuple(map(self.build, inner))
         if [is_condition(each) for each in piece] != [False, True]:
-            raise FormulaError("reading.pieces")
+            raise FormulaError("formula.pieces")
         return piece
 
 

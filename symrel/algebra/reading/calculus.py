@@ -19,7 +19,7 @@ _USUAL_VARIABLES = ("t", "x", "u", "s", "z", "y", "v", "w")
 
 
 def _malformed(kind: type) -> FormulaError:
-    return FormulaError("reading.calculus", example=_EXAMPLES[kind])
+    return FormulaError("formula.calculus", example=_EXAMPLES[kind])
 
 
 _EXAMPLES = {
@@ -61,7 +61,7 @@ def scripts(node: Node) -> tuple[Tree | None, Tree | None]:
     for script in node.children:
         mark, *value = script.children
         if mark.type in found:
-            raise FormulaError("reading.scripts")
+            raise FormulaError("formula.scripts")
         found[mark.type] = value[0] if len(value) == 1 else Node("sum", value)
     return found.get("UNDER"), found.get("POWER")
 

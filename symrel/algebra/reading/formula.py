@@ -35,6 +35,7 @@ class Reading:
     numerals: Mapping[int, Numeral] = field(default_factory=dict)  # by their places
     doubts: tuple[Doubt, ...] = ()
     turned: frozenset[Doubt] = frozenset()
+    original: sp.Basic | None = None  # the SymPy object, if it was not typed
 
     @property
     def decimals(self) -> bool:
@@ -42,7 +43,11 @@ class Reading:
 
     def with_numbers(self, stand_ins: Mapping[int, sp.Expr]) -> sp.Basic:
         """The formula with these in place of the numbers typed at those places."""
-        return read(self.source, self.names, self.hold, self.turned, stand_ins).expr
+        if self.original is None:
+            return read(self.source, self.names, self.hold, self.turned, stand_ins).expr
+        floats = _floats(self.original)
+        signed = {floats[at]: sp.sign(floats[at]) * each for at, each in stand_ins.items()}
+        return adopt(self.original, self.names, signed)
 
     def others(self, *, grave: bool = False) -> Iterator["Reading"]:
         """What else the text might mean: each kind of doubt turned throughout, then one or two at a time."""
@@ -72,10 +77,10 @@ class Reading:
         doubt = min(other.turned, key=lambda each: each.at)
         one, two = Math(self.expr, self.decimals), Math(other.expr, other.decimals)
         if doubt.kind == "thousand":
-            return self.source.error("reading.which_number", doubt.at, one=one, other=two)
+            return self.source.error("formula.which_number", doubt.at, one=one, other=two)
         if doubt.kind == "log":
-            return self.source.error("reading.which_logarithm", doubt.at, one=one, other=two)
-        return self.source.error("reading.which", doubt.at, one=one, other=two)
+            return self.source.error("formula.which_logarithm", doubt.at, one=one, other=two)
+        return self.source.error("formula.which", doubt.at, one=one, other=two)
 
 
 def read(
@@ -94,9 +99,9 @@ def read(
     except FormulaError:
         raise
     except RecursionError:
-        raise FormulaError("reading.too_deep", limit=MAX_DEPTH) from None
+        raise FormulaError("formula.too_deep", limit=MAX_DEPTH) from None
     except (ArithmeticError, AttributeError, NotImplementedError, TypeError, ValueError) as error:
-        raise FormulaError("reading.undefined") from error  # SymPy's ways to refuse Max(√−1, 0) and its like
+        raise FormulaError("formula.undefined") from error  # SymPy's ways to refuse Max(√−1, 0) and its like
     _refuse_unknown_symbols(expr, tokens, source, names)
     numerals = {token.at: token.value for token in tokens if token.type == "NUMBER"}
     return Reading(_real(expr), source, names, hold, numerals, tuple(doubts.met), turned)
@@ -104,9 +109,9 @@ def read(
 
 def _real(expr: sp.Basic) -> sp.Basic:
     if expr.has(sp.nan, sp.zoo, sp.AccumBounds):
-        raise FormulaError("reading.undefined")
+        raise FormulaError("formula.undefined")
     if expr.has(sp.I):
-        raise FormulaError("reading.not_real")
+        raise FormulaError("formula.not_real")
     return expr
 
 
@@ -124,18 +129,18 @@ def _refuse_unknown_symbols(expr: sp.Basic, tokens: list[Token], source: Source,
 def _unknown_symbol(token: Token, source: Source, names: Names) -> FormulaError:
     known = sorted(each.name for each in names.declared.values())
     if not known:
-        return source.error("reading.no_symbols", token.at, name=token.word[:30])
+        return source.error("formula.no_symbols", token.at, name=token.word[:30])
     for written in (token.value, token.word):
         lowered = {name.lower(): name for name in known}
         for guess in get_close_matches(ascii_name(written).lower(), lowered, 1, 0.75):
-            return source.error("reading.misspelt", token.at, name=written[:30], guess=lowered[guess])
-    return source.error("reading.unknown_symbol", token.at, name=token.word[:30], known=known)
+            return source.error("formula.misspelt", token.at, name=written[:30], guess=lowered[guess])
+    return source.error("formula.unknown_symbol", token.at, name=token.word[:30], known=known)
 
 
 def read_value(source: Source, names: Names, hold: bool = False) -> Reading:
     reading = read(source, names, hold)
     if not isinstance(reading.expr, sp.Expr):
-        raise FormulaError("reading.not_a_value")
+        raise FormulaError("formula.not_a_value")
     return reading
 
 
@@ -151,10 +156,19 @@ def read_object(formula: object, names: Names) -> Reading:
     """A SymPy expression or a Python number, as if it had been typed."""
     source = Source.of("")
     if not isinstance(formula, sp.Basic):
-        return Reading(exact(formula), source, names)
+        value = exact(formula)
+        if not (isinstance(formula, float) and value.is_Rational):
+            return Reading(value, source, names)
+        formula = sp.Float(formula)
     if not isinstance(formula, sp.Expr) or formula.is_Matrix or formula.atoms(AppliedUndef):
-        raise FormulaError("reading.not_a_formula", kind=type(formula).__name__)
-    return Reading(_real(adopt(formula, names)), source, names)
+        raise FormulaError("formula.not_a_formula", kind=type(formula).__name__)
+    expr = _real(adopt(formula, names))
+    numerals = dict(enumerate(map(Numeral.of_float, _floats(formula))))
+    return Reading(expr, source, names, numerals=numerals, original=formula)
+
+
+def _floats(expr: sp.Basic) -> list[sp.Float]:
+    return sorted(each for each in expr.atoms(sp.Float) if 1e-300 < abs(each) < 1e300)
 
 
 def read_formula(formula: object, names: Names, hold: bool = False) -> Reading:
@@ -163,7 +177,7 @@ def read_formula(formula: object, names: Names, hold: bool = False) -> Reading:
         return read_object(formula, names)
     first, *more = unlabelled(formula)
     if more:
-        raise first.error("reading.equation", len(first.text))
+        raise first.error("formula.equation", len(first.text))
     return read_value(first, names, hold).certain()
 
 
@@ -175,7 +189,7 @@ def parse_condition(text: object, symbols: Symbols | Names = None) -> sp.Basic:
     else:
         condition = adopt(text, names) if isinstance(text, sp.Basic) else {True: sp.true}.get(text is True)
     if not is_condition(condition):
-        raise FormulaError("reading.not_a_condition", text=str(text)[:60])
+        raise FormulaError("formula.not_a_condition", text=str(text)[:60])
     return condition
 
 

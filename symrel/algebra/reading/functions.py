@@ -9,6 +9,7 @@ from symrel.algebra.nodes import Phi, PhiInverse
 from symrel.algebra.reading.arithmetic import exponential, moderate, power, too_large
 
 MAX_FACTORIAL = 1000
+_TWO = sp.Integer(2)
 _EXPANDED = 30  # SymPy writes Γ(n, x) out as n terms
 
 
@@ -56,7 +57,7 @@ def _gamma(a: sp.Expr, x: sp.Expr | None = None) -> sp.Expr:
     return _counted(sp.gamma)(a) if x is None else _ordered(sp.uppergamma)(a, x)
 
 
-def _root(x: sp.Expr, order: sp.Expr = sp.S(2)) -> sp.Expr:
+def _root(x: sp.Expr, order: sp.Expr = _TWO) -> sp.Expr:
     return -power(-x, 1 / order) if order.is_odd and x.is_negative else power(x, 1 / order)
 
 

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import sympy as sp
 
@@ -28,6 +29,7 @@ _PARTS = re.compile(r"([^\W\d_]+)(.*)", re.DOTALL)
 Symbols = Iterable[str | sp.Symbol] | Mapping[str, sp.Symbol] | str | None
 
 
+@lru_cache(maxsize=4096)
 def ascii_name(written: str) -> str:
     """The name of the symbol written λ₁, lambda_1 or lambda_{1}: lambda1."""
     plain = unicodedata.normalize("NFKC", written).translate(_SPELLED)
@@ -38,6 +40,7 @@ def _key(name: str) -> str:
     return ascii_name(name).replace("_", "")
 
 
+@lru_cache(maxsize=4096)
 def _unaliased(key: str) -> str:
     parts = _PARTS.fullmatch(key)
     return _ALIASES.get(parts[1], parts[1]) + parts[2] if parts else key
@@ -65,7 +68,7 @@ class Names:
         if isinstance(symbols, str):
             symbols = symbols.replace(",", " ").split()
         if not isinstance(symbols, Iterable | None):
-            raise FormulaError("reading.bad_symbol", name=repr(symbols)[:40])
+            raise FormulaError("formula.bad_symbol", name=repr(symbols)[:40])
         given = list(symbols.values() if isinstance(symbols, Mapping) else symbols or ())
         declared = {_key(each.name): each for each in map(_as_symbol, given)}
         fixed = {_key(each.name) for each in given if isinstance(each, sp.Symbol)}
@@ -76,6 +79,23 @@ class Names:
             if key not in fixed:
                 declared[key] = each if known is None else sp.Symbol(known.name, **each.assumptions0)
         return names
+
+    def including(self, formula: object, assumed: Mapping[str, sp.Symbol] | None = None) -> "Names":
+        """These names, and the symbols of a SymPy formula with whatever it assumes of them."""
+        if not isinstance(formula, sp.Basic):
+            return self
+        declared = dict(self.declared)
+        for each in (each for each in formula.free_symbols if isinstance(each, sp.Symbol)):
+            known = self.find(each.name)
+            if known is None:
+                declared[_key(each.name)] = each if each.is_real else symbol(each.name)
+            elif each.is_real and known == symbol(known.name) and known.name not in (assumed or ()):
+                declared[_key(known.name)] = sp.Symbol(known.name, **each.assumptions0)
+        return replace(self, declared=declared)
+
+    def adopt(self, conditions: Iterable[sp.Basic]) -> tuple[sp.Basic, ...]:
+        """The conditions in these very symbols, however they spelled them."""
+        return tuple(c.xreplace({each: self.value(each.name) for each in c.free_symbols}) for c in conditions)
 
     def find(self, written: str) -> sp.Symbol | None:
         """The declared symbol, under any of its spellings."""
@@ -101,5 +121,5 @@ def _as_symbol(name: object) -> sp.Symbol:
     if isinstance(name, sp.Symbol):
         return name
     if not isinstance(name, str) or not re.fullmatch(r"[^\W\d_]\w{0,39}", ascii_name(name)):
-        raise FormulaError("reading.bad_symbol", name=str(name)[:40])
+        raise FormulaError("formula.bad_symbol", name=str(name)[:40])
     return symbol(name if name.isascii() and name.isidentifier() else ascii_name(name))

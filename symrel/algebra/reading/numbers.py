@@ -29,10 +29,16 @@ class Numeral:
         whole, *rest = re.split(r"\{,\}|[.,]", mantissa)
         fraction = "".join(rest)
         if len(exponent) > 6 or len(mantissa) + abs(int(exponent or 0)) > MAX_DIGITS:
-            raise FormulaError("reading.too_large")
+            raise FormulaError("formula.too_large")
         unit = sp.Integer(10) ** (int(exponent or 0) - len(fraction))
         digits = whole + fraction
         return cls(int(digits) * unit, len(digits.lstrip("0")), unit, bool(fraction))
+
+    @classmethod
+    def of_float(cls, number: sp.Float) -> "Numeral":
+        """A float as it prints, less the last figures, which arithmetic has worn."""
+        written = f"{abs(float(number)):.14g}"
+        return cls.of(written if float(written) == abs(float(number)) else f"{abs(float(number)):.13e}")
 
 
 def exact(number: object) -> sp.Expr:
@@ -46,11 +52,11 @@ def exact(number: object) -> sp.Expr:
     if getattr(number, "shape", None) == () and not isinstance(number, Real):
         number = number[()]  # type: ignore[index]
     if isinstance(number, bool) or not isinstance(number, Real | Decimal):
-        raise FormulaError("reading.not_a_formula", kind=type(number).__name__)
+        raise FormulaError("formula.not_a_formula", kind=type(number).__name__)
     if isinstance(number, Integral | Rational):
         return sp.Rational(int(number.numerator), int(number.denominator))
     if number != number:
-        raise FormulaError("reading.undefined")
+        raise FormulaError("formula.undefined")
     if number in (math.inf, -math.inf):
         return sp.oo if number == math.inf else -sp.oo
     typed = Numeral.of(str(number).lstrip("-"))

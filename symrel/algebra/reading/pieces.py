@@ -38,5 +38,5 @@ def combine(clauses: list[Clause]) -> sp.Basic:
     if re.fullmatch("vcc+", shape):  # a density, then t ≥ 0, λ > 0
         return sp.Piecewise((values[0], sp.And(*conditions)))
     if not re.fullmatch("(vc)+v?|(cv)+v?", shape):
-        raise FormulaError("reading.pieces" if conditions or "else" in clauses else "reading.several")
+        raise FormulaError("formula.pieces" if conditions or "else" in clauses else "formula.several")
     return sp.Piecewise(*zip(values, [*conditions, sp.true], strict=False))

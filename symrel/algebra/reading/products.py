@@ -60,7 +60,7 @@ class Grouper:
     def _refuse_numbers_side_by_side(self, factors: list[Factor]) -> None:
         for before, factor in pairwise(factors):
             if before.tree.type == "NUMBER" and not factor.joint and factor.start.type == "NUMBER":
-                raise self.source.error("reading.two_numbers", factor.start.at)
+                raise self.source.error("formula.two_numbers", factor.start.at)
 
     def _bars(self, factors: list[Factor]) -> list[Factor]:
         """[F]ₐᵇ takes its brackets; F|ₐᵇ takes all that comes before it."""
@@ -113,12 +113,9 @@ class Grouper:
         """How many factors join the exponent, if e^-2t is to be e^(-2t)."""
         base, _, exponent = power.children
         signed = exponent.children[0].type == "SIGN"
-        if not rest or rest[0].joint == "*" or exponent.children[0].type in ("group", "fraction"):
+        if not _alongside(rest) or exponent.children[0].type in ("group", "fraction"):
             return 0
-        run = _alongside(rest)
-        if not run and not _is_e(base):
-            return 0
-        grave = bool(run) and (_is_e(base) or (signed and run[0].tight))
+        grave = _is_e(base) or (signed and rest[0].tight)
         if not self.doubts.other_way("exponent", rest[0].start.at, grave=grave):
             return 0
         return len(_whole(rest[:1] + list(takewhile(_continues, rest[1:])), rest))

@@ -21,7 +21,7 @@ class Source:
     @classmethod
     def of(cls, typed: str) -> "Source":
         if len(typed) > MAX_LENGTH:
-            raise FormulaError("reading.too_long", limit=MAX_LENGTH)
+            raise FormulaError("formula.too_long", limit=MAX_LENGTH)
         return cls(typed, typed, range(len(typed) + 1))
 
     def rewrite(self, pattern: re.Pattern[str], new: str | Callable[[re.Match[str]], str]) -> "Source":
@@ -58,9 +58,9 @@ class Source:
             if match[0] in CLOSERS:
                 opened.append(match.start())
                 if len(opened) > MAX_DEPTH:
-                    raise FormulaError("reading.too_deep", limit=MAX_DEPTH)
+                    raise FormulaError("formula.too_deep", limit=MAX_DEPTH)
             elif not opened:
-                raise self.error("reading.unopened", match.start(), bracket=match[0])
+                raise self.error("formula.unopened", match.start(), bracket=match[0])
             elif CLOSERS[self.text[opened[-1]]] != match[0]:
                 raise self._unclosed(opened[-1])
             else:
@@ -70,7 +70,7 @@ class Source:
         return pairs
 
     def _unclosed(self, at: int) -> FormulaError:
-        return self.error("reading.unclosed", at, bracket=self.text[at], closer=CLOSERS[self.text[at]])
+        return self.error("formula.unclosed", at, bracket=self.text[at], closer=CLOSERS[self.text[at]])
 
 
 def outermost(text: str) -> str:

@@ -30,7 +30,7 @@ def _parser() -> Any:
 
 def syntax_tree(tokens: list[Token], source: Source) -> Tree:
     if not tokens:
-        raise FormulaError("reading.empty")
+        raise FormulaError("formula.empty")
     kinds = [token.type for token in tokens]
     if (simple := _simple(tokens, kinds)) is not None:
         return simple
@@ -60,9 +60,9 @@ def _simple(tokens: list[Token], kinds: list[str]) -> Tree | None:
 
 def _refusal(token: Token, source: Source) -> FormulaError:
     if token.type == "$END":
-        return source.error("reading.unfinished", token.at)
+        return source.error("formula.unfinished", token.at)
     place = source.places[token.at]
-    return source.error("reading.unexpected", token.at, token=token.word or source.typed[place : place + 1])
+    return source.error("formula.unexpected", token.at, token=token.word or source.typed[place : place + 1])
 
 
 def _check_depth(tree: Node) -> None:
@@ -72,7 +72,7 @@ def _check_depth(tree: Node) -> None:
         level = [child for node in level for child in node.children if isinstance(child, Node)]
         if not level:
             return
-    raise FormulaError("reading.too_deep", limit=MAX_DEPTH)
+    raise FormulaError("formula.too_deep", limit=MAX_DEPTH)
 
 
 def _differentials_last(tokens: list[Token], source: Source) -> list[Token]:
@@ -99,7 +99,7 @@ def _differentials_last(tokens: list[Token], source: Source) -> list[Token]:
         else:
             result.append(token)
     if waiting:
-        raise source.error("reading.no_differential", waiting[-1][1].at)
+        raise source.error("formula.no_differential", waiting[-1][1].at)
     return result + [token for _, token in reversed(moved)]
 
 

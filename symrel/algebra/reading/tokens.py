@@ -122,10 +122,10 @@ class Scanner:
         elif character in _OTHER_SIGNS:
             self._add(*_OTHER_SIGNS[character])
         elif command := re.match(r"\\[A-Za-z]+", self.text[self.at :]):
-            raise self.source.error("reading.unknown_command", self.at, command=command[0][:30])
+            raise self.source.error("formula.unknown_command", self.at, command=command[0][:30])
         else:
             shown = character if character.isprintable() else f"U+{ord(character):04X}"
-            raise self.source.error("reading.unexpected", self.at, token=shown)
+            raise self.source.error("formula.unexpected", self.at, token=shown)
 
     def _bar(self) -> None:
         bracket = self.brackets[-1]
@@ -181,7 +181,7 @@ class Scanner:
                 written = written[:-3]
         elif re.match(r"\.[0-9]" if separates else r"[.,][0-9]", rest):
             if not re.match(r",[0-9.]+\s*[<≤]|\.10\s*\^", rest):
-                raise self.source.error("reading.thousands", self.at)
+                raise self.source.error("formula.thousands", self.at)
         elif _THOUSAND.fullmatch(written) and self.doubts.other_way("thousand", self.at):
             self._add("NUMBER", Numeral.of(re.sub("[.,]", "", written)))
             return len(written)
@@ -292,7 +292,7 @@ _OTHER_SIGNS = {
 }
 
 
-def _excel_log(x: sp.Expr, base: sp.Expr = sp.S(10)) -> sp.Expr:
+def _excel_log(x: sp.Expr, base: sp.Expr | int = 10) -> sp.Expr:
     return sp.log(x, base)
 
 

@@ -1,0 +1,156 @@
+"""Whether two formulas have the same value everywhere, judged in as many digits as they call for."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice, takewhile
+from typing import Literal
+
+import mpmath as mp
+import sympy as sp
+
+from symrel.algebra.budget import bounded
+from symrel.algebra.compare import probes
+from symrel.algebra.compare.verdict import Counterexample
+from symrel.algebra.domain import Domain
+from symrel.algebra.evaluate import NotReal, NoValue, Point, Reading, measure
+from symrel.algebra.nodes import Held
+from symrel.algebra.reading.arithmetic import CALCULUS
+from symrel.algebra.shapes import KINKED
+
+BACKSTOP = 1.5  # seconds. Counts bound the work; what this stops is undecided
+_ELEMENTARY = (sp.exp, sp.log, Held, sp.tanh, sp.sinh, sp.cosh, sp.sin, sp.cos, sp.tan, *KINKED)
+_LEAST = 3  # points that must agree
+_MOST_FAILURES = 3  # points at which the count of calls ran out
+_CALLS = 120_000  # for one value of a formula that is not elementary
+_NODES = 6000  # the number of points, times the size of the formulas
+
+Finding = Counterexample | Literal["equal", "undecided"]
+
+
+@dataclass
+class Effort:
+    """What is left to spend on one answer, over all its readings."""
+
+    deadline: float = field(default_factory=lambda: time.monotonic() + BACKSTOP)
+    failures: int = 0
+
+    @property
+    def late(self) -> bool:
+        return time.monotonic() > self.deadline
+
+    def measure(self, expr: sp.Expr, point: Point, digits: int) -> Reading | NoValue:
+        def attempt() -> Reading | NoValue:
+            try:
+                return measure(expr, point, digits, work=8000)
+            except NoValue as error:
+                return error
+
+        if self.late or self.failures >= _MOST_FAILURES:
+            return NoValue()
+        if is_elementary(expr):
+            return attempt()
+        result = bounded(attempt, _CALLS * (3 if expr.has(*CALCULUS) else 1))
+        self.failures += result is None
+        return NoValue() if result is None else result
+
+
+def is_elementary(expr: sp.Basic) -> bool:
+    if isinstance(expr, CALCULUS) or (expr.is_Function and not isinstance(expr, _ELEMENTARY)):
+        return False
+    return all(map(is_elementary, expr.args))
+
+
+@dataclass
+class Comparison:
+    answer: sp.Expr
+    expected: sp.Expr
+    domain: Domain
+    effort: Effort = field(default_factory=Effort)
+    fitted: bool = False  # the answer holds constants known to only 40 digits
+    agreed: int = 0  # at this many points so far
+
+    def find(self) -> Finding:
+        """ "equal", or a counterexample, or "undecided"."""
+        if self.answer == self.expected:
+            return "equal"
+        a, b = _apart(self.answer, self.expected)
+        both = sp.Tuple(self.answer, self.expected)
+        gaps = probes.switches(both)
+        unreal = None
+        for point, digits in self._trials(both, gaps):
+            verdict = self._agree(a, b, point, digits)
+            if verdict is True:
+                self.agreed += 1
+            elif verdict is not None and not probes.on_a_switch(gaps, point):
+                # ln a − ln b lacks a value at some places where ln(a/b) has one, and is no less right.
+                if verdict is False or self.answer.has(sp.Piecewise):
+                    return self._counterexample(point, digits)
+                unreal = unreal or point
+        if unreal is not None and not self.agreed:
+            return self._counterexample(unreal, 15)
+        enough = self.agreed >= (_LEAST if both.free_symbols else 1) and len(gaps) <= 12
+        return "equal" if enough and not self.effort.late else "undecided"
+
+    def _trials(self, both: sp.Tuple, gaps: list[sp.Expr]) -> Iterator[tuple[Point, int]]:
+        """Points, each with the digits to compare there."""
+        elementary, costly = is_elementary(both), both.has(sp.Integral, sp.Limit, sp.Derivative)
+        longest = max((max(abs(each.p), each.q).bit_length() for each in both.atoms(sp.Rational)), default=0)
+        digits = (
+            17 if costly else 25 if self.fitted else 30 + min(longest * 3 // 10, 1200 if elementary else 70)
+        )
+        spread = self.domain.points(both, tries=40)
+        first = next(spread, None)
+        if first is None:
+            return
+        yield first, digits
+        if elementary and not self.fitted:
+            yield first, digits + 300
+        size = sum(1 for _ in sp.preorder_traversal(both))
+        count = 3 if costly else 7
+        aimed = probes.aimed(both, gaps, self.domain, first) if gaps or not costly else ()
+        for point in islice(chain(islice(spread, count), aimed), max(12, _NODES // size, 8 * len(gaps))):
+            yield point, digits
+        for point in takewhile(lambda _: self.agreed < (_LEAST if costly else 8), spread):
+            yield point, digits
+
+    def _agree(self, a: sp.Expr, b: sp.Expr, point: Point, digits: int) -> bool | NotReal | None:
+        """True or False; NotReal if only the answer has no value; None if this point cannot tell."""
+        for extra in (4, 14):  # a disagreement must survive a second, finer look
+            y = self.effort.measure(b, point, digits + extra)
+            x = y if isinstance(y, NoValue) else self.effort.measure(a, point, digits + extra)
+            if isinstance(x, NoValue) or isinstance(y, NoValue):
+                return x if isinstance(x, NotReal) and x is not y else None
+            if self._near(x.value, y.value, digits):
+                return True if x.value or not (x.rough or y.rough) else None
+            # A rough zero may stand for something tiny; only against a sizeable value is it wrong.
+            if (x.rough or y.rough) and ((x.value and y.value) or max(abs(x.value), abs(y.value)) < 1e-20):
+                return None
+        return False
+
+    def _near(self, x: mp.mpf, y: mp.mpf, digits: int) -> bool:
+        if not (x and y and mp.isfinite(x) and mp.isfinite(y)):
+            return bool(x == y)
+        # An error in the k of e^(−kt) grows with the size of the exponent.
+        slack = abs(mp.mag(y)).bit_length() if self.fitted else 0
+        allowed = slack - int(3.33 * digits)
+        return allowed > -4 or x == y or mp.mag(x - y) <= mp.mag(y) + allowed
+
+    def _counterexample(self, point: Point, digits: int) -> Finding:
+        x, y = (self.effort.measure(each, point, min(digits, 45)) for each in (self.answer, self.expected))
+        if isinstance(y, NoValue) or (isinstance(x, NoValue) and not isinstance(x, NotReal)):
+            return "undecided"
+        return Counterexample.at(point, None if isinstance(x, NoValue) else x.value, y.value)
+
+
+def _apart(a: sp.Expr, b: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Two sides that agree where a and b do, with no shared term to drown a small difference."""
+    left, right = sp.Add.make_args(a), sp.Add.make_args(b)
+    if shared := set(left) & set(right):
+        a, b = (sp.Add(*(term for term in terms if term not in shared)) for terms in (left, right))
+    for whole, other in ((a, b), (b, a)):
+        sums = [factor for factor in sp.Mul.make_args(whole) if factor.is_Add]
+        if other == 0 and len(sums) == 1 and not whole.has(*KINKED):  # zero has no digits to agree in
+            first, rest = sums[0].as_two_terms()
+            return first, -rest
+    return a, b
