@@ -33,9 +33,20 @@ _HOMES = {
     "parallel": "models.systems",
     "k_out_of_n": "models.systems",
     "standby": "models.systems",
+    "fit": "inference.fitting.fit",
+    "chi_square": "inference.goodness.chi_square",
+    "kolmogorov_smirnov": "inference.goodness.edf",
+    "anderson_darling": "inference.goodness.edf",
+    "cramer_von_mises": "inference.goodness.edf",
+    "shapiro_wilk": "inference.goodness.shapiro_wilk",
+    "which_test": "inference.goodness.advice",
     "save": "documents.saving",
     "Sample": "data.sample",
     "read_sample": "data.reading",
+    "describe": "inference.describe",
+    "empirical": "inference.empirical",
+    "kaplan_meier": "inference.risk_sets",
+    "nelson_aalen": "inference.risk_sets",
 }
 
 __all__ = list(_HOMES)

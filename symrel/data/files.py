@@ -53,6 +53,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     if text.startswith(("%PDF", "{\\rtf")) or len(_CONTROL.findall(text, 0, 4096)) > 2:
         raise DataError("files.not_text")
     text = _INVISIBLE.sub("", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
     return unicodedata.normalize("NFC", text), name
 
 

@@ -74,7 +74,7 @@ def read_sample(
         tally_table(tally, plan, lines, statuses)
         notes += _column_notes(plan, statuses, unused)
     sample = tally.sample()
-    sample.notes = (*table.notes, *notes, *_skipped_notes(layout.skipped))
+    sample.notes = (*table.notes, *notes, *_skipped_notes(layout.skipped), *_gap_notes(layout, table))
     return sample
 
 
@@ -194,3 +194,17 @@ def _skipped_notes(skipped: list[Row]) -> list[Message]:
     if rows[8:]:
         notes.append(Message("reading.skipped_more", lines=[str(row.line) for row in rows[8:]]))
     return notes
+
+
+def _gap_notes(layout: Layout, table: Table) -> list[Message]:
+    """In a single column, an empty row may be a lost value."""
+    if any(sum(map(bool, row.cells)) > 1 for row in layout.body):
+        return []
+    filled = {row.line for row in table.rows}
+    first = layout.header.line if layout.header else layout.body[0].line
+    gaps = [str(line) for line in range(first, layout.body[-1].line) if line not in filled]
+    return (
+        [Message("reading.empty_lines", count=len(gaps), lines=gaps[:10] + ["…"] * bool(gaps[10:]))]
+        if gaps
+        else []
+    )

@@ -105,7 +105,9 @@ def _at_spaces(lines: list[str]) -> Table:
         raise DataError("files.too_long", lines=MOST_LINES, cells=MOST_CELLS)
     rows = filled_rows((number, _words(line)) for number, line in enumerate(lines, 1))
     if not any(len(row.cells) > 1 and any(map(is_number, row.cells)) for row in rows):
-        return Table(filled_rows((number, [line.strip('"')]) for number, line in enumerate(lines, 1)))
+        # One column: a header keeps its spaces.
+        cells = {row.line: row.cells if len(row.cells) == 1 else [lines[row.line - 1]] for row in rows}
+        return Table(filled_rows((line, [cell.strip('",') for cell in cells[line]]) for line in cells))
     return Table(rows, " ", delimiter_notes(" "))
 
 

@@ -95,3 +95,9 @@ def require_exact_failures(sample: Sample) -> None:
         raise DataError("data.needs_exact_times")
     if not sample.counted.failures:
         raise DataError("data.no_failures")
+
+
+def require_lifetimes(sample: Sample) -> None:
+    least = min(float(part.values.min()) for part in sample.counted if part)
+    if least < 0:
+        raise DataError("data.negative", value=least)

@@ -53,6 +53,7 @@ def read(tmp_path):
         "tempo status\n120,0 F\n230,0 S\n340,5 F\n",
         "| time | status |\n|---|---|\n| 120 | F |\n| 230 | S |\n| 340.5 | F |\n",
         "# time censored\n120 0\n230 1\n340.5 0\n",
+        "tempo,\n120,\n230+,\n３４０．５,\n",
         "120,F\n230,S\n340.5,F\n",
         "120,1\n230,0\n340.5,1\n",
         "120\t1\n230\t0\n340,5\t1\n",
@@ -221,6 +222,10 @@ def test_it_says_how_it_read_the_file(read):
     assert r"\<b\>" in sample.to_markdown()
     sr.set_language("pt")
     assert "“não” para falha" in str(sample)
+
+
+def test_an_empty_row_of_a_single_column_is_reported(read):
+    assert "passed over (1 in all): 3." in str(read("time\n12\n\n15\n"))
 
 
 def test_the_hard_case_of_decimal_commas(read):

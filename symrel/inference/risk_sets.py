@@ -1,0 +1,189 @@
+"""Kaplan-Meier and Nelson-Aalen: estimates from the units at risk at each failure."""
+
+import math
+from abc import abstractmethod
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from symrel.algebra.printing import Shown
+from symrel.data.counted import Floats, floats
+from symrel.data.sample import Sample, as_sample
+from symrel.errors import DataError
+from symrel.inference.positions import require_exact_failures, require_lifetimes, units_before
+from symrel.inference.tabulation import display, figures_of, like, long_table, rounded, spelt_out, tex
+from symrel.language import say
+
+
+class StepEstimate(Shown):
+    """At each distinct failure time, in `times`: the units `at_risk`, the `failures`, and the `reliability`.
+
+    A unit suspended at the time of a failure counts as at risk. `standard_errors`, `lower` and `upper` are
+    those of the estimated function.
+    """
+
+    reliability: Floats
+    standard_errors: Floats
+    lower: Floats
+    upper: Floats
+
+    def __init__(self, sample: Sample, confidence: float) -> None:
+        if not (isinstance(confidence, float | np.floating) and 0 < confidence < 1):
+            raise DataError("empirical.bad_confidence", value=str(confidence))
+        require_exact_failures(sample)
+        require_lifetimes(sample)
+        failed = sample.counted.failures.distinct
+        self.n, self.times, self.confidence = sample.n, failed.values, float(confidence)
+        self.failures = failed.counts.astype(np.int64)
+        gone = np.cumsum(failed.counts) - failed.counts + units_before(sample, self.times)
+        self.at_risk = (sample.n - gone).astype(np.int64)
+        self.last_seen = float(sample.counted.right_censored.values.max(initial=self.times[-1]))
+        self._z = NormalDist().inv_cdf((1 + self.confidence) / 2)
+
+    @property
+    def cdf(self) -> Floats:
+        return 1 - self.reliability
+
+    def reliability_at(self, t: Any) -> Any:
+        """The step curve's value. It is NaN past `last_seen`, unless it has already reached 0."""
+        times = floats(t, "t").reshape(np.shape(t))
+        value = np.append(1, self.reliability)[np.searchsorted(self.times, times, "right")]
+        return like(
+            t, np.where((times <= self.last_seen) | ((value == 0) & ~np.isnan(times)), value, math.nan)
+        )
+
+    def cdf_at(self, t: Any) -> Any:
+        return 1 - self.reliability_at(t)
+
+    def to_dict(self) -> dict[str, Any]:
+        columns = ("times", "at_risk", "failures", "reliability", "standard_errors", "lower", "upper")
+        return figures_of(self, "n", "confidence", *columns)
+
+    @abstractmethod
+    def _curve(self) -> Floats:
+        """The function that the errors and the bounds are of."""
+
+    def _table(self, symbol: str) -> str:
+        def row(i: int) -> list[Any]:
+            estimates = (self._curve(), self.standard_errors, self.lower, self.upper)
+            counts = int(self.at_risk[i]), int(self.failures[i])
+            return [float(self.times[i]), *counts, *(rounded(column[i]) for column in estimates)]
+
+        level = 100 * self.confidence
+        bounds = [say("empirical.lower", level=level), say("empirical.upper", level=level)]
+        headers = ["$t_i$", "$n_i$", "$d_i$", f"${symbol}(t_i)$", say("empirical.standard_error"), *bounds]
+        return long_table(headers, len(self.times), row)
+
+    def _shares(self) -> list[str]:
+        return [rf"\frac{{{d}}}{{{n}}}" for d, n in zip(self.failures[:3], self.at_risk[:3], strict=True)]
+
+
+class KaplanMeier(StepEstimate):
+    """The product-limit estimate of R, with Greenwood's errors and log-log bounds.
+
+    `median` is the first time at which it is 0.5 or less, or None.
+    """
+
+    def __init__(self, sample: Sample, confidence: float) -> None:
+        super().__init__(sample, confidence)
+        n, d = self.at_risk.astype(float), self.failures
+        with np.errstate(divide="ignore", invalid="ignore"):
+            log_reliability = np.cumsum(np.log1p(-d / n))
+            self.reliability = np.cumprod((n - d) / n)
+            relative_error = np.sqrt(np.cumsum(d / (n * (n - d))))
+            self.standard_errors = self.reliability * relative_error
+            stretch = np.exp(self._z * relative_error / -log_reliability)
+            self.lower, self.upper = np.exp(log_reliability * stretch), np.exp(log_reliability / stretch)
+        half = self.times[self.reliability <= 0.5 + 1e-12]
+        self.median = float(half[0]) if len(half) else None
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"median": self.median}
+
+    def _curve(self) -> Floats:
+        return self.reliability
+
+    def to_markdown(self) -> str:
+        factors = [rf"\left(1 - {share}\right)" for share in self._shares()]
+        i = len(factors) - 1
+        error = r"\hat{R}(t) \sqrt{\sum_{t_i \le t} \frac{d_i}{n_i (n_i - d_i)}}"
+        parts = [
+            f"### {say('empirical.kaplan_meier')}",
+            say("empirical.risk_sets", n=self.n),
+            display(r"\hat{R}(t)", r"\prod_{t_i \le t} \left(1 - \frac{d_i}{n_i}\right)"),
+            say("empirical.greenwood", z=rounded(self._z)),
+            display("s", error),
+            display("w", r"\exp\left(\frac{z\, s}{-\hat{R} \ln \hat{R}}\right)"),
+            self._table(r"\hat{R}"),
+            say("empirical.example"),
+            display(rf"\hat{{R}}({tex(self.times[i])})", " ".join(factors), tex(self.reliability[i], 4)),
+            *self._error_example(i),
+            self._conclusion(),
+        ]
+        return "\n\n".join(parts)
+
+    def _error_example(self, i: int) -> list[str]:
+        if self.reliability[i] == 0:
+            return []
+        n, d = self.at_risk, self.failures
+        terms = spelt_out(i + 1, lambda j: rf"\frac{{{d[j]}}}{{{n[j]} \cdot {n[j] - d[j]}}}")
+        return [
+            display("s", rf"{tex(self.reliability[i])} \sqrt{{{terms}}}", tex(self.standard_errors[i], 4))
+        ]
+
+    def _conclusion(self) -> str:
+        median = "empirical.no_median" if self.median is None else "empirical.median"
+        end = say("empirical.ends", time=self.last_seen, value=rounded(self.reliability[-1]))
+        return say(median, time=self.median) + (f" {end}" if self.reliability[-1] > 0 else "")
+
+
+class NelsonAalen(StepEstimate):
+    """The estimate of H, in `cumulative_hazard`, with Aalen's errors and log bounds; R is exp(−H)."""
+
+    def __init__(self, sample: Sample, confidence: float) -> None:
+        super().__init__(sample, confidence)
+        shares = self.failures / self.at_risk
+        self.cumulative_hazard = np.cumsum(shares)
+        self.reliability = np.exp(-self.cumulative_hazard)
+        self.standard_errors = np.sqrt(np.cumsum(shares / self.at_risk))
+        stretch = np.exp(self._z * self.standard_errors / self.cumulative_hazard)
+        self.lower, self.upper = self.cumulative_hazard / stretch, self.cumulative_hazard * stretch
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | figures_of(self, "cumulative_hazard")
+
+    def _curve(self) -> Floats:
+        return self.cumulative_hazard
+
+    def to_markdown(self) -> str:
+        shares = self._shares()
+        i = len(shares) - 1
+        t, hazard = tex(self.times[i]), self.cumulative_hazard[i]
+        parts = [
+            f"### {say('empirical.nelson_aalen')}",
+            say("empirical.risk_sets", n=self.n),
+            display(r"\hat{H}(t)", r"\sum_{t_i \le t} \frac{d_i}{n_i}"),
+            say("empirical.aalen", z=rounded(self._z)),
+            display("s", r"\sqrt{\sum_{t_i \le t} \frac{d_i}{n_i^2}}"),
+            display(
+                "w",
+                r"\exp\left(\frac{z\, s}{\hat{H}}\right)",
+            ),
+            self._table(r"\hat{H}"),
+            say("empirical.example"),
+            display(rf"\hat{{H}}({t})", " + ".join(shares), tex(hazard, 4)),
+            display(rf"\hat{{R}}({t})", f"e^{{-{tex(hazard)}}}", tex(self.reliability[i], 4)),
+            say("empirical.reading_hazard", time=self.last_seen, value=rounded(self.cumulative_hazard[-1])),
+        ]
+        return "\n\n".join(parts)
+
+
+def kaplan_meier(sample: Any, *, confidence: float = 0.95) -> KaplanMeier:
+    """The Kaplan-Meier estimate of R(t), from exact and right-censored times."""
+    return KaplanMeier(as_sample(sample), confidence)
+
+
+def nelson_aalen(sample: Any, *, confidence: float = 0.95) -> NelsonAalen:
+    """The Nelson-Aalen estimate of H(t), from exact and right-censored times."""
+    return NelsonAalen(as_sample(sample), confidence)
