@@ -36,14 +36,13 @@ def _mend(parent: Element, small: bool) -> None:
     for i, child in enumerate(children):
         before, after = children[i - 1] if i else None, children[i + 1] if i + 1 < len(children) else None
         name = _name(child)
+        is_sign = name in ("−", "+") and before is not None and _opens(before)
         if name in OPERATORS and name != "lim":
             child.tag = "mo"
             child.attrib = {"lspace": _GAPS[not _opens(before)], "rspace": _GAPS[not _is_bracket(after)]}
         elif name == ";":
             child.tag, child.attrib = "mo", {"lspace": "0", "rspace": "0.17em"}
-        elif child.tag == "mo" and (
-            small or name in ("/", "!") or (name in ("−", "+") and before is not None and _opens(before))
-        ):
+        elif child.tag == "mo" and (small or is_sign or name in ("/", "!")):
             child.attrib |= {"lspace": "0", "rspace": "0"}
         elif child.tag == "mi" and len(name) == 1 and "Α" <= name <= "Ω":
             child.set("mathvariant", "normal")

@@ -17,12 +17,14 @@
 #set table.hline(stroke: 0.5pt)
 #set table.cell(breakable: false)
 #show table.cell: set align(horizon)
+// Pandoc writes \bigl( as a scaled bracket, which would overlap its neighbours.
+#let scale(x: 100%, y: 100%, body) = math.stretch(body, size: y)
 
 // A line grows to hold a tall formula, and a formula that is still too wide shrinks.
 #show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
 #let fit(body) = layout(room => {
   let width = measure(body).width
-  if width > room.width { scale(room.width / width * 100%, reflow: true, box(width: width, body)) } else { body }
+  if width > room.width { std.scale(room.width / width * 100%, reflow: true, box(width: width, body)) } else { body }
 })
 #show math.equation.where(block: true): fit
 #show table.cell: it => {

@@ -1,6 +1,7 @@
 """Markdown as pandoc's own tree, so that pandoc reads no text of ours or of a user's."""
 
 import json
+import re
 import subprocess
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -58,6 +59,12 @@ def convert(markdown: str, target: str, folder: Path, *options: str) -> bytes:
 
 def _element(kind: str, content: Any = None) -> Element:
     return {"t": kind} if content is None else {"t": kind, "c": content}
+
+
+def _for_pandoc(latex: str) -> str:
+    """Pandoc would set a decimal comma as punctuation, and a case against its condition."""
+    latex = re.sub(r"([0-9]+)\{,\}([0-9]+)", r"\\text{\1,\2}", latex)
+    return latex.replace(r"& \text", r"& \quad\text")
 
 
 @dataclass
@@ -118,7 +125,8 @@ class _Writer:
 
     def _formulas(self, kind: str, latex: str, room: float, indent: str = "") -> list[Element]:
         lines = [latex] if self.folder is None else lines_of(latex, room)
-        return [_element("Math", [_element(kind), indent * bool(i) + line]) for i, line in enumerate(lines)]
+        lines = [indent * bool(i) + _for_pandoc(line) for i, line in enumerate(lines)]
+        return [_element("Math", [_element(kind), line]) for line in lines]
 
     def _math_inline(self, node: Node, room: float) -> list[Element]:
         if node.content.startswith(DISPLAY) and len(node.siblings) == 1:  # pandoc ignores \displaystyle

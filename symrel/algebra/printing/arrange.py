@@ -119,7 +119,8 @@ def _rank(base: sp.Expr, exponent: sp.Expr) -> int:
     if exponent is sp.S.Half:
         return 5
     if base.is_Symbol:
-        return 10 if base.name.startswith("Delta_") else 3 if base.name in VARIABLES else 1
+        is_time = base.name.rstrip("_0123456789") in VARIABLES
+        return 10 if base.name.startswith("Delta_") else 3 if is_time else 1
     if base.is_Atom or isinstance(base, Held | sp.binomial):
         return 0
     if isinstance(base, sp.Indexed):

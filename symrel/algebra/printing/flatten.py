@@ -20,6 +20,7 @@ _SILENT = re.compile(
 _WORDS = re.compile(r"text(?:rm|it|bf|tt)?|mbox")
 _FONTS = re.compile(r"math(?:rm|it|bf|sf|tt|cal|bb|op)|operatorname|boldsymbol|boxed|underline|underbrace")
 _DERIVATIVE = re.compile(r"[d∂][⁰¹²³⁴-⁹]*")
+_CELL_ENDS = {"&": " ", "\\\\": "; "}
 _BREAKS = ("sign", "relation", "comma")
 _CHARACTERS: dict[str, Role] = {"+": "sign", "−": "sign", "/": "product", ",": "comma", ";": "comma"}
 _CHARACTERS |= dict.fromkeys("=<>", "relation")
@@ -148,14 +149,14 @@ class _Reader:
         return Piece(f"√{inner[0].text}", "loose") if bare else Piece(f"√({_joined(inner)})")
 
     def environment(self) -> Piece:
-        name, rows = self.words(), []
+        name, inner = self.words(), ""
         if name == "array":
             self.words()
-        self.ended_by = "\\\\"
-        while self.ended_by == "\\\\":
-            rows.append(_joined(self.sequence(("\\\\", r"\end"))))
+        self.ended_by = "&"
+        while self.ended_by in _CELL_ENDS:
+            inner += _CELL_ENDS[self.ended_by] + _joined(self.sequence((*_CELL_ENDS, r"\end")))
         self.words()
-        inner = "; ".join(filter(None, rows))
+        inner = inner.strip("; ")
         return Piece(f"{{{inner}}}" if name == "cases" else inner, "group")
 
 
@@ -195,7 +196,8 @@ def _scripted(base: Piece, mark: str, script: list[Piece]) -> Piece:
         return Piece(stem + "".join(small[character] for character in compact), role)
     if written in ("′", "°", "*"):
         return Piece(stem + written, role)
-    if len(script) == 1 and script[0].role == "atom" and re.fullmatch(r"[0-9.,]+|.|[a-zA-Z]+", written):
+    bare = len(script) == 1 and script[0].role == "atom" and re.fullmatch(r"[0-9.,]+|.|[a-zA-Z]+", written)
+    if bare and stem != "e":  # e^a t could be taken for e^(at)
         return Piece(f"{stem}{mark}{written}", "operator" if role == "operator" else "loose")
     return Piece(f"{stem}{mark}({written})", role)
 
@@ -230,6 +232,6 @@ def _spaced(left: Piece, right: Piece, typed: bool) -> bool:
         return right.role != "group" or not left.text.isalpha()
     if left.role == "loose":
         return True
-    if right.role == "group" and left.role in ("fraction", "group"):
+    if right.text[0] == "(" and left.role == "fraction":
         return False
     return left.role == "fraction" or (typed and right.text[0] != "√")
