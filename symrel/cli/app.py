@@ -1,8 +1,6 @@
 """The `symrel` command: its list of subcommands, the options they share, and how a refusal ends."""
 
-import errno
 import inspect
-import os
 import sys
 from collections.abc import Callable, Sequence
 from functools import wraps
@@ -12,35 +10,46 @@ from typing import Annotated, Any
 import typer
 
 from symrel import __version__
+from symrel.cli.refusals import UsageError, file_refusal, usage_refusal
 from symrel.errors import SymrelError, known_language
 from symrel.language import LANGUAGES, Message, using
+from symrel.language.message import catalogue
 
 # Each is the function of that name in symrel/cli/NAME.py. Only the one that is asked for is imported.
 COMMANDS: list[str] = [
     # one name a line
+    "check",
 ]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run the command, and exit with its status."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    """Run the command, and exit with its status: 1 after a refusal, 2 after arguments that cannot be read."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    app_commands = arguments[:1] if arguments[0] in COMMANDS else COMMANDS
     with using(_language_of(arguments)):
         try:
-            build(arguments[:1] if arguments[:1] and arguments[0] in COMMANDS else COMMANDS)(
-                arguments, "symrel"
-            )
-        except (SymrelError, OSError) as error:
-            from symrel.cli.output import warn
+            sys.exit(build(app_commands)(arguments, "symrel", standalone_mode=False) or 0)
+        except UsageError as error:
+            _refuse(usage_refusal(error, arguments, COMMANDS), 2)
+        except SymrelError as error:
+            _refuse(error, 1)
+        except OSError as error:
+            _refuse(file_refusal(error), 1)
+        except typer.Abort:
+            sys.exit(130)
 
-            warn(error if isinstance(error, SymrelError) else _file_message(error))
-            sys.exit(1)
+
+def _refuse(message: object, status: int) -> None:
+    from symrel.cli.output import warn
+
+    warn(message)
+    sys.exit(status)
 
 
 def build(names: Sequence[str]) -> typer.Typer:
     """The application with these commands, with its help in the current language."""
     app = typer.Typer(
         help=str(Message("cli.about")),
-        no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
@@ -65,8 +74,6 @@ def build(names: Sequence[str]) -> typer.Typer:
 
 def _help(command: str, parameter: str = "help") -> str | None:
     """The entry `COMMAND_PARAMETER` of messages/help.toml, or else the entry that all commands share."""
-    from symrel.language.message import catalogue
-
     keys = [key for key in (f"{command}_{parameter}", parameter) if key in catalogue("help")]
     return str(Message(f"help.{keys[0]}")) if keys else None
 
@@ -118,11 +125,3 @@ def _version(asked: bool) -> None:
     if asked:
         print(f"symrel {__version__}")
         raise typer.Exit
-
-
-def _file_message(error: OSError) -> Message:
-    keys = {errno.ENOENT: "cli.no_file", errno.EACCES: "cli.no_permission", errno.EISDIR: "cli.is_folder"}
-    if error.filename is None:
-        return Message("cli.system_error", cause=error.strerror or str(error))
-    path = os.fsdecode(error.filename) if isinstance(error.filename, bytes) else str(error.filename)
-    return Message(keys.get(error.errno or 0, "cli.file_error"), path=path, cause=error.strerror or "")

@@ -89,7 +89,7 @@ class Comparison:
                 unreal = unreal or point
         if unreal is not None and not self.agreed:
             return self._counterexample(unreal, 15)
-        enough = self.agreed >= (_LEAST if both.free_symbols else 1) and len(gaps) <= 12
+        enough = self.agreed >= (_LEAST if both.free_symbols - set(self.domain.values) else 1) and len(gaps) <= 12
         return "equal" if enough and not self.effort.late else "undecided"
 
     def _trials(self, both: sp.Tuple, gaps: list[sp.Expr]) -> Iterator[tuple[Point, int]]:

@@ -1,0 +1,166 @@
+"""Say what changed in a wrong line, by finding one small edit that would make it right."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import islice
+
+import mpmath as mp
+import sympy as sp
+
+from symrel.algebra.budget import bounded
+from symrel.algebra.compare.verdict import Counterexample
+from symrel.algebra.domain import Domain
+from symrel.algebra.evaluate import NotReal, NoValue, Point, evaluate
+from symrel.algebra.nodes import Bar
+from symrel.algebra.printing import Math
+from symrel.language import Message
+
+Edit = tuple[sp.Expr, Message]  # the line as it might have been, and what that says of the slip
+_MOST_EDITS = 150
+_CALLS = 1_500_000
+
+
+def what_changed(before: sp.Expr, after: sp.Expr, domain: Domain, decimals: bool = False) -> Message | None:
+    """The slip, if it can be told, or else values that show the difference."""
+    targets = bounded(lambda: _targets(before, after, domain), _CALLS)
+    if not targets:
+        return None
+    slip = bounded(lambda: _slip(before, after, targets, decimals), _CALLS)
+    return slip or bounded(lambda: _witness(after, targets), _CALLS)
+
+
+def _targets(before: sp.Expr, after: sp.Expr, domain: Domain) -> list[tuple[Point, mp.mpf]]:
+    found = []
+    for point in domain.points(before, after, tries=6):
+        with suppress(NoValue):
+            if mp.isfinite(value := evaluate(before, point, 12)):
+                found.append((point, value))
+        if len(found) == 3:
+            break
+    return found
+
+
+def _fits(expr: sp.Expr, targets: list[tuple[Point, mp.mpf]]) -> bool:
+    try:
+        return all(abs(evaluate(expr, point, 12) - value) <= abs(value) * 1e-10 for point, value in targets)
+    except NoValue:
+        return False
+
+
+def _witness(after: sp.Expr, targets: list[tuple[Point, mp.mpf]]) -> Message | None:
+    for point, value in targets:
+        try:
+            example = Counterexample.at(point, evaluate(after, point, 12), value)
+        except NotReal:
+            return Message("working.not_real")
+        except NoValue:
+            continue
+        if not _fits(after, [(point, value)]):
+            here, there = example.values()
+            key = "working.witness" if example.place() else "working.witness_number"
+            return Message(key, place=example.place(), here=here, there=there)
+    return None
+
+
+def _slip(before: sp.Expr, after: sp.Expr, targets: list[tuple[Point, mp.mpf]], decimals: bool) -> Message | None:
+    if _fits(after, targets):
+        return None
+    edits = (*_limit_edits(before, after), *_whole_edits(before, after, targets, decimals))
+    for edit, message in (*edits, *islice(_part_edits(after, decimals), _MOST_EDITS)):
+        if _fits(edit, targets):
+            return message
+    return None
+
+
+def _limit_edits(before: sp.Expr, after: sp.Expr) -> Iterator[Edit]:
+    """An integral in a new variable that kept the old limits. The substitution is sought in the old integrand."""
+    for old, new in ((a, b) for a in _ranged(before) for b in _ranged(after)):
+        (x, *ends), (u, *kept) = old.limits[-1], new.limits[-1]
+        if x.name != u.name and ends == kept and ends:
+            parts = {part for part in sp.preorder_traversal(old.function) if part.args and part.has(x)}
+            for part in sorted((p for p in parts if isinstance(p, sp.Expr)), key=sp.default_sort_key)[:8]:
+                for inner in (part, -part):
+                    moved = sp.Integral(new.function, (u, *(inner.subs(x, end) for end in ends)))
+                    if not moved.has(sp.nan, sp.zoo, sp.I):
+                        yield after.xreplace({new: moved}), Message("working.limits", old=Math(x), new=Math(u))
+    for each in after.atoms(sp.Sum):
+        index, first, last = each.limits[-1]
+        for limits in ((first - 1, last), (first + 1, last), (first, last - 1), (first, last + 1)):
+            yield after.xreplace({each: sp.Sum(each.function, (index, *limits))}), Message("working.sum_limits")
+
+
+def _ranged(expr: sp.Expr) -> list[sp.Integral]:
+    return sorted(expr.atoms(sp.Integral), key=sp.default_sort_key)[:3]
+
+
+def _whole_edits(before: sp.Expr, after: sp.Expr, targets: list[tuple[Point, mp.mpf]], decimals: bool) -> Iterator[Edit]:
+    yield -after, Message("working.sign")
+    yield 1 / after, Message("working.reciprocal")
+    point, value = targets[0]
+    factors, terms = _parts(sp.Mul, before, after), _parts(sp.Add, before, after)
+    with suppress(NoValue, ZeroDivisionError):
+        here = evaluate(after, point, 12)
+        factors, terms = _simple(here / value) + factors, _simple(here - value) + terms
+    for factor in factors:
+        yield after / factor, _factor(factor, decimals)
+        yield after * factor, _factor(1 / factor, decimals)
+    for term in terms:
+        yield after - term, _term(term, decimals)
+        yield after + term, _term(-term, decimals)
+
+
+def _factor(extra: sp.Expr, decimals: bool) -> Message:
+    if extra.as_numer_denom()[0] == 1:
+        return Message("working.lost_factor", factor=Math(1 / extra, decimals))
+    return Message("working.extra_factor", factor=Math(extra, decimals))
+
+
+def _term(extra: sp.Expr, decimals: bool) -> Message:
+    if extra.could_extract_minus_sign():
+        return Message("working.too_small", term=Math(-extra, decimals))
+    return Message("working.too_large", term=Math(extra, decimals))
+
+
+def _simple(number: mp.mpf) -> list[sp.Expr]:
+    if not 1e-4 < abs(number) < 1e6:
+        return []
+    fraction = Fraction(float(number)).limit_denominator(1000)
+    return [sp.Rational(fraction.numerator, fraction.denominator)] if fraction else []
+
+
+def _parts(kind: type, *lines: sp.Expr) -> list[sp.Expr]:
+    """The likely lost or stray factors, or terms, the simplest first."""
+    free = set().union(*(line.free_symbols for line in lines))
+    found = {part for line in lines for node in line.atoms(kind) for part in node.args if part.free_symbols <= free}
+    if kind is sp.Mul:
+        found |= {each**power for each in free if each.is_Symbol for power in (1, 2)}
+    usable = (each for each in found if not each.has(sp.Integral, sp.Sum, Bar) and each not in (1, -1))
+    return sorted(usable, key=lambda each: (sp.count_ops(each), sp.default_sort_key(each)))[:12]
+
+
+def _part_edits(after: sp.Expr, decimals: bool) -> Iterator[Edit]:
+    for node in dict.fromkeys(sp.preorder_traversal(after)):
+        for edit, key, part in _edits_of(node):
+            yield after.xreplace({node: edit}), Message(key, part=Math(part, decimals))
+
+
+def _edits_of(node: sp.Basic) -> Iterator[tuple[sp.Expr, str, sp.Expr]]:
+    if node.is_Add:
+        yield from ((node - 2 * term, "working.term_sign", term) for term in node.args)
+    if isinstance(node, sp.exp):
+        yield 1 / node, "working.exponent_sign", node
+    if node.is_Pow:
+        shown = 1 / node if node.exp.could_extract_minus_sign() else node
+        for exponent in (node.exp + 1, node.exp - 1, node.exp / 2, node.exp * 2):
+            yield node.base**exponent, "working.power", shown
+    if isinstance(node, sp.gamma | sp.factorial):
+        yield from ((node.func(node.args[0] + shift), "working.argument", node) for shift in (1, -1))
+    if node.is_Mul:
+        for factor in node.args:
+            rest = sp.Mul(*(each for each in node.args if each is not factor))
+            yield (rest, "working.part_sign", node) if factor == -1 else (rest, "working.stray_factor", factor)
+    if isinstance(node, sp.Integral):
+        yield -node, "working.part_sign", node
+        x = node.limits[-1][0]
+        yield sp.Integral(x * node.function, *node.limits), "working.integrand_factor", x
