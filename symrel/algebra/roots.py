@@ -28,9 +28,9 @@ def grid(low: float, high: float, count: int = 20) -> list[float]:
 
 
 def roots(
-    expr: sp.Expr, x: sp.Symbol, low: float, high: float, point: Point, count: int = 20
+    expr: sp.Expr, x: sp.Symbol, low: float, high: float, point: Point, count: int = 20, most: int = 12
 ) -> list[mp.mpf]:
-    """The places between low and high where `expr` passes through zero, to 20 digits."""
+    """The first `most` places between low and high where `expr` passes through zero, to 20 digits."""
 
     def f(value: mp.mpf) -> mp.mpf:
         return evaluate(expr, {**point, x: value}, 12)
@@ -43,7 +43,11 @@ def roots(
                     seen.append((place, value))
         for (a, fa), (b, fb) in pairwise(seen):
             with suppress(NoValue):
-                if (fa > 0) != (fb > 0) and (root := _refine(f, a, fa, b, fb)) is not None:
+                if (
+                    len(found) < most
+                    and (fa > 0) != (fb > 0)
+                    and (root := _refine(f, a, fa, b, fb)) is not None
+                ):
                     found.append(root)
     return found
 

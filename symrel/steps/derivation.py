@@ -1,12 +1,14 @@
 """A derivation is data: its steps, each with its reason and with what the checker found."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import sympy as sp
 
 from symrel.algebra.nodes import release
-from symrel.algebra.printing import Shown, plain
+from symrel.algebra.printing import Math, Shown, plain
+from symrel.algebra.substitute import unevaluated
 from symrel.language import Message
 
 Kind = Literal["definition", "equality", "equation", "solution", "inequality", "witness"]
@@ -35,6 +37,11 @@ class Step:
     @property
     def reason(self) -> str:
         return plain(self.why.to_markdown())
+
+    def renamed(self, letters: Mapping[sp.Symbol, sp.Symbol]) -> "Step":
+        """The same step in other letters."""
+        parts = {name: _renamed(getattr(self, name), letters) for name in ("line", "label", "where", "why")}
+        return replace(self, **parts)
 
     def __repr__(self) -> str:
         return f"Step({self.math}, kind={self.kind!r}, rule={self.rule!r}, status={self.status!r})"
@@ -70,3 +77,13 @@ class Derivation(Shown):
         from symrel.steps.display import derivation_dict
 
         return derivation_dict(self)
+
+
+def _renamed(item: Any, letters: Mapping[sp.Symbol, sp.Symbol]) -> Any:
+    if isinstance(item, Message):
+        return Message(item.key, **{name: _renamed(value, letters) for name, value in item.arguments.items()})
+    if isinstance(item, list):
+        return [_renamed(part, letters) for part in item]
+    if isinstance(item, Math):
+        return Math(_renamed(item.expr, letters), item.decimals)
+    return unevaluated(item, letters) if isinstance(item, sp.Basic) else item

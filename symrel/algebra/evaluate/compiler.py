@@ -271,6 +271,8 @@ def _derivative(expr: sp.Derivative, varying: sp.Symbol | None) -> Node:
         or expr.derivative_count > 4
     ):
         raise Unsettled
+    if not set(expr.variables) <= expr.expr.free_symbols:
+        return compiled(sp.S.Zero)
     for x in expr.variables:
         node = limits.derivative(node, key(x), compiled(x), _costly(expr))
     return node

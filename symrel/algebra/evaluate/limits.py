@@ -76,7 +76,9 @@ def derivative(f: Node, x: str, at: Node, costly: bool) -> Node:
 
     def node(env: Env, prec: int) -> Raw:
         here = at(env, prec)
-        narrow = prec // 2 if costly else prec
+        # f is steep where it is huge or tiny, as e^(−t^β) is far out.
+        steepness = abs(size(f(env, 30))).bit_length()
+        narrow = (prec // 2 if costly else prec) + steepness
         scale = (size(here) if here[1] else 0) - narrow
 
         def ends(bits: int) -> list[Raw]:

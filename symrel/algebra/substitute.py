@@ -1,0 +1,122 @@
+"""Put numbers or formulas in place of symbols, for a reader or for further work."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra.evaluate import NoValue, evaluate, holds
+from symrel.algebra.nodes import Held, held_power
+
+_ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Function)
+_GROWING = (
+    sp.gamma,
+    sp.factorial,
+    sp.binomial,
+    sp.uppergamma,
+    sp.lowergamma,
+    sp.beta,
+    sp.polygamma,
+    sp.harmonic,
+)
+_DIGITS = 25  # of a number that stands in for one too long to keep exact
+
+
+def fresh(names: Iterable[str], taken: Iterable[sp.Basic], **assumptions: bool) -> sp.Symbol:
+    """A symbol with the first of `names` that no formula in `taken` uses."""
+    used = {symbol.name for formula in taken for symbol in formula.atoms(sp.Symbol)}
+    choices = list(names)
+    choices += [f"{choices[0].rstrip('0123456789')}{i}" for i in range(1, len(used) + 2)]
+    return sp.Symbol(next(name for name in choices if name not in used), **assumptions)
+
+
+def unevaluated(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
+    """`expr` with the values written in and no arithmetic done: 5000·Γ(1 + 1/(1/2))."""
+    if expr in values:
+        return values[expr]
+    if not expr.has(*values):
+        return expr
+    if isinstance(expr, sp.Piecewise) or not (isinstance(expr, _ARITHMETIC) or expr.is_Relational):
+        return put(expr, values)
+    parts = expr.as_ordered_terms() if expr.is_Add else expr.args
+    if expr.is_Add:
+        parts = sorted(parts, key=lambda term: (term.could_extract_minus_sign(), not term.is_number))
+    return expr.func(*(unevaluated(part, values) for part in parts), evaluate=False)
+
+
+def put(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
+    """`expr` with the values in and the arithmetic done: exactly, unless that would take too long."""
+    if expr in values:
+        return values[expr]
+    if not expr.args or isinstance(expr, sp.Indexed) or not (expr.has(*values) or not values):
+        return expr
+    if isinstance(expr, sp.Piecewise):
+        return _branches(expr, values)
+    bound = set(getattr(expr, "variables", ()))
+    if bound & set(values) and not isinstance(expr, sp.Derivative):
+        return expr.subs(values)
+    args = [put(arg, values) for arg in expr.args]
+    if expr.is_Pow:
+        return _power(*args)
+    if isinstance(expr, _GROWING) and any(a.is_Rational and abs(a) > 60 for a in args[:1]):
+        kept = expr.func(*args, evaluate=False)
+        return kept if kept.free_symbols or (expr.func is sp.binomial and args[0] > 2000) else _settled(kept)
+    return expr.func(*args)
+
+
+def _settled(number: sp.Expr) -> sp.Expr:
+    return number.doit() if number.func is sp.binomial else approximate(number, _DIGITS)
+
+
+def branch(expr: sp.Expr, values: Mapping[Any, sp.Basic]) -> sp.Expr:
+    """The branch of a Piecewise that these numbers choose, still in symbols. Else `expr` itself."""
+    for value, condition in expr.args if isinstance(expr, sp.Piecewise) else ():
+        if not _decided(condition, values):
+            break
+        if holds(condition, {s: values[s] for s in condition.free_symbols}):
+            return value
+    return expr
+
+
+def _decided(condition: sp.Basic, values: Mapping[Any, sp.Basic]) -> bool:
+    return all(s in values and not values[s].free_symbols for s in condition.free_symbols)
+
+
+def _branches(expr: sp.Piecewise, values: Mapping[Any, sp.Basic]) -> sp.Expr:
+    """Only the branches that the values leave possible, as the others may have no value there."""
+    kept = []
+    for value, condition in expr.args:
+        if not _decided(condition, values):
+            kept.append((put(value, values), put(condition, values)))
+        elif holds(condition, {s: values[s] for s in condition.free_symbols}):
+            kept.append((put(value, values), sp.true))
+            break
+    return sp.Piecewise(*kept) if kept else sp.nan
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if exponent.is_Rational:
+        number = base.as_coeff_Mul()[0]
+        digits = len(str(max(abs(number.p), number.q))) if number.is_Rational and abs(number) != 1 else 0
+        if exponent.q > 1000 or abs(exponent) * digits > 400:
+            if not exponent.is_Integer:
+                return base ** sp.Float(exponent, _DIGITS)
+            return sp.Float(number, _DIGITS) ** exponent * (base / number) ** exponent
+        if not isinstance(base, Held) and (root := _whole_root(base, exponent)) is not None:
+            return root
+    return held_power(base, exponent)
+
+
+def _whole_root(base: sp.Expr, exponent: sp.Rational) -> sp.Expr | None:
+    if not (base.is_Rational and base > 0):
+        return None
+    (top, exact_top), (bottom, exact_bottom) = (sp.integer_nthroot(n, exponent.q) for n in (base.p, base.q))
+    return sp.Rational(top, bottom) ** exponent.p if exact_top and exact_bottom else None
+
+
+def approximate(number: sp.Expr, digits: int = 20) -> sp.Expr:
+    """A formula with no symbols as a decimal, or unchanged if it has no value."""
+    try:
+        return sp.Float(evaluate(number, {}, digits), digits)
+    except NoValue:
+        return number

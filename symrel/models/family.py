@@ -1,0 +1,92 @@
+"""How a family's short declaration becomes a model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra.reading import parse
+from symrel.errors import ModelError
+from symrel.language import Message
+from symrel.models.model import Model
+from symrel.topics.definition import Definition, Piece
+
+
+@dataclass(frozen=True)
+class Parameter:
+    role: str
+    letter: str
+    kind: str = "positive"  # or "real", "whole" (1, 2, …) or "probability"
+
+    def symbol(self, letter: str) -> sp.Symbol:
+        if self.kind == "real":
+            return sp.Symbol(letter, real=True)
+        return sp.Symbol(letter, positive=True, **({"integer": True} if self.kind == "whole" else {}))
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """Parameters, support and one defining function. The last two take the parameters' symbols in order."""
+
+    parameters: tuple[Parameter, ...]
+    given: str
+    function: Callable[..., sp.Expr]  # of the variable, then the parameters
+    support: Callable[..., tuple[Any, Any]] = lambda *_: (0, sp.oo)
+    discrete: bool = False
+
+
+@cache
+def _define(
+    declaration: Declaration, name: str, letters: tuple[str, ...]
+) -> tuple[Definition, dict[str, sp.Symbol]]:
+    symbols = [p.symbol(letter) for p, letter in zip(declaration.parameters, letters, strict=True)]
+    low, high = (
+        end if isinstance(end, sp.Basic) else sp.Integer(end) for end in declaration.support(*symbols)
+    )
+    kind = (
+        {"integer": True, "nonnegative": True}
+        if declaration.discrete
+        else {"real" if low < 0 else "positive": True}
+    )
+    x = sp.Symbol(name, **kind)
+    pairs = list(zip(declaration.parameters, symbols, strict=True))
+    conditions = tuple(symbol < 1 for p, symbol in pairs if p.kind == "probability")
+    piece = Piece(low, high, declaration.function(x, *symbols))
+    return Definition(declaration.given, x, (piece,), conditions, discrete=declaration.discrete), {
+        p.role: s for p, s in pairs
+    }
+
+
+def declare(
+    model: Model, forms: tuple[Declaration, ...], given: Mapping[str, Any], letters: Mapping[str, Any] | None
+) -> None:
+    """Fill in `model` from the form whose parameters were named. `letters` may also rename the "variable"."""
+    given = {role: value for role, value in given.items() if value is not None}
+    letters = dict(letters or {})
+    named = (set(given) | set(letters)) - {"variable"}
+    roles = [p.role for form in forms for p in form.parameters]
+    if unknown := sorted(named - set(roles)):
+        raise ModelError("models.unknown_parameter", name=str(unknown[0])[:40], known=roles)
+    form = next((form for form in forms if named <= {p.role for p in form.parameters}), None)
+    if form is None:
+        raise ModelError("models.one_form", first=roles[0], second=roles[-1])
+    chosen = {"variable": "x" if form.discrete else "t"} | {p.role: p.letter for p in form.parameters}
+    chosen |= {role: _letter(letter, role) for role, letter in letters.items()}
+    for role, letter in chosen.items():
+        if list(chosen.values()).count(letter) > 1 and role in letters:
+            raise ModelError("models.bad_letter", letter=letter, name=role)
+    definition, symbols = _define(form, chosen.pop("variable"), tuple(chosen.values()))
+    family = next(kind for kind in type(model).__mro__ if kind.__module__.startswith("symrel."))
+    model._name, model._typed = Message(f"models.{family.__name__.lower()}"), False
+    model._set(definition, {}, symbols)
+    if given:
+        vars(model).update(vars(model._substituted({symbols[role]: value for role, value in given.items()})))
+
+
+def _letter(letter: Any, role: str) -> str:
+    symbol = parse(letter)
+    if not symbol.is_Symbol:
+        raise ModelError("models.bad_letter", letter=str(letter)[:40], name=role)
+    return str(symbol.name)

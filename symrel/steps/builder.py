@@ -1,0 +1,229 @@
+"""Write a derivation line by line. Each line gets its status from the checker as it is added."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symrel.algebra.domain import Domain
+from symrel.algebra.nodes import Notation
+from symrel.algebra.printing import Math, latex
+from symrel.algebra.substitute import approximate, unevaluated
+from symrel.algebra.tidy import gamma_recurrence, merged, tidy
+from symrel.language import Message
+from symrel.steps.checker import check_claim, check_equality, check_equation, check_root, worst
+from symrel.steps.derivation import SOUND, Derivation, Kind, Status, Step
+from symrel.steps.equations import equation, solution_moves
+from symrel.steps.moves import Move
+
+
+class Builder:
+    def __init__(self, domain: Domain, *, variable: sp.Symbol | None = None, decimals: bool = False) -> None:
+        self.domain, self.variable, self.decimals = domain, variable, decimals
+        self.steps: list[Step] = []
+        self.conditions: tuple[sp.Basic, ...] = ()  # what the rules have had to assume
+        self.conclusions: list[Message] = []
+        self.reserved: tuple[sp.Basic, ...] = ()  # formulas whose letters a new variable must avoid
+        self.seen: set[Step] = set()  # lines shown already, here or as a copy under a heading
+        self._heading: Message | None = None
+
+    @property
+    def line(self) -> sp.Basic:
+        return self.steps[-1].line
+
+    @property
+    def settled(self) -> sp.Expr:
+        """The line as an ordinary formula, with any arithmetic that it shows done."""
+        return merged(self.line, self.variable)
+
+    @property
+    def letters(self) -> tuple[sp.Basic, ...]:
+        return (*self.reserved, *self.domain.conditions, *self.domain.values, self.line)
+
+    def math(self, formula: Any) -> Math:
+        return Math(formula, decimals=self.decimals)
+
+    def section(self, heading: Message) -> None:
+        """Put a heading above the next line."""
+        self._heading = heading
+
+    def include(self, steps: Iterable[Step], conditions: Iterable[sp.Basic] = ()) -> None:
+        """Lines checked elsewhere that this derivation builds on. None is shown twice."""
+        self.steps += [step for step in steps if step not in self.steps and step not in self.seen]
+        self.assume(*conditions)
+
+    def assume(self, *conditions: sp.Basic) -> None:
+        self.conditions = tuple(dict.fromkeys([*self.conditions, *conditions]))
+        self.domain = self.domain.where(*conditions)
+
+    def name(self, name: Any, meaning: sp.Basic) -> None:
+        """From here on, `name` (a function, symbol or Notation) stands for `meaning`."""
+        self.domain = self.domain.define(name, meaning)
+
+    def add(self, line: sp.Basic, kind: Kind, rule: str, why: Message, status: Status, **shown: Any) -> bool:
+        """Append a line with the status that a check gave it. True if that status is sound."""
+        self.steps.append(Step(line, kind, rule, why, status, heading=self._heading, **shown))
+        self._heading = None
+        return status in SOUND
+
+    def define(
+        self, label: sp.Basic | None, line: sp.Basic, why: Message, where: sp.Basic | None = None
+    ) -> None:
+        """Open a chain with a definition, or with the user's own input."""
+        self.add(line, "definition", "definition", why, "given", label=label, where=where)
+
+    def state(
+        self, label: sp.Expr, line: sp.Expr, rule: str, why: Message, where: sp.Basic | None = None
+    ) -> bool:
+        """Open a chain with label = line, where the label has a meaning already."""
+        status = check_equality(label, line, self._within(where))
+        return self.add(line, "equality", rule, why, status, label=label, where=where)
+
+    def equal(self, line: sp.Expr, rule: str, why: Message, needs: tuple[sp.Basic, ...] = ()) -> bool:
+        """Continue the chain with "= line", which may need further conditions."""
+        needs = tuple(dict.fromkeys(need for need in needs if need not in self.domain.conditions))
+        self.assume(*needs)
+        status = check_equality(self.line, line, self.domain)
+        return self.add(line, "equality", rule, why, status, where=sp.And(*needs) if needs else None)
+
+    def attempt(self, line: sp.Expr, rule: str, why: Message, needs: tuple[sp.Basic, ...] = ()) -> bool:
+        """As `equal`, but a line that the checker does not accept is left out."""
+        start = self.mark()
+        if not (sound := self.equal(line, rule, why, needs)):
+            self.rewind(start)
+        return sound
+
+    def claim(
+        self,
+        claim: sp.Basic,
+        rule: str,
+        why: Message,
+        where: sp.Basic | None = None,
+        kind: Kind = "inequality",
+    ) -> bool:
+        """An inequality that holds wherever `where` does, or a witness."""
+        return self.add(claim, kind, rule, why, check_claim(claim, self._within(where)), where=where)
+
+    def _within(self, where: sp.Basic | None) -> Domain:
+        return self.domain if where is None else self.domain.where(where)
+
+    @contextmanager
+    def within(
+        self, *conditions: sp.Basic, values: Mapping[sp.Symbol, Any] | None = None, scoped: bool = False
+    ) -> Iterator[None]:
+        """Work on part of the domain. Names given inside end with the block; so do assumptions, if `scoped`."""
+        domain, assumed = self.domain, self.conditions
+        self.domain = domain.where(*conditions).at(values or {})
+        try:
+            yield
+        finally:
+            self.conditions = assumed if scoped else self.conditions
+            self.domain = domain.where(*self.conditions)
+
+    def mark(self) -> tuple[Any, ...]:
+        return list(self.steps), self.domain, self.conditions, self._heading
+
+    def rewind(self, mark: tuple[Any, ...]) -> None:
+        steps, self.domain, self.conditions, self._heading = mark
+        self.steps = list(steps)
+
+    def insert(self) -> None:
+        """Write out the names in the line."""
+        names = sorted(self.line.atoms(AppliedUndef, Notation), key=sp.default_sort_key)
+        meanings = {name: meaning for name in names if (meaning := self.domain.resolve(name)) != name}
+        if meanings:
+            why = Message("steps.insert", names=[self.math(name) for name in meanings])
+            self.equal(unevaluated(self.line, meanings), "insert", why)
+
+    def differentiate(self) -> None:
+        """Work out the derivatives in the line, and tidy it in the same move."""
+        line = merged(self.line.replace(lambda e: isinstance(e, sp.Derivative), lambda e: e.doit(deep=False)))
+        why = Message("steps.differentiate")
+        if not self.attempt(tidy(line, self.domain, self.variable), "differentiate", why):
+            self.equal(line, "differentiate", why)
+
+    def tidy(self) -> None:
+        """Simplify the line, if it can be. Using Γ(x + 1) = xΓ(x) is a move of its own."""
+        x = self.variable if self.variable is not None and self.line.has(self.variable) else None
+        numbers = any(g.args[0].is_Rational and g.args[0].q <= 2 for g in self.line.atoms(sp.gamma))
+        self.improve(tidy(self.line, self.domain, x), "gamma_value" if numbers else "simplify")
+        if self.line.has(sp.gamma):
+            self.improve(gamma_recurrence(self.line, self.domain), "gamma_recurrence")
+            self.improve(tidy(self.line, self.domain, x), "simplify")
+
+    def improve(self, line: sp.Expr, rule: str) -> bool:
+        """Go on to a better form of the line, unless it is the same. False if the checker refuses it."""
+        before = self.steps[-1]
+        if line == before.line:
+            return True
+        if not self.attempt(line, rule, Message(f"steps.{rule}")):
+            return False
+        if before.status in SOUND[1:] and _looks(line) == _looks(before.line):
+            # The two read alike, so one line does for both.
+            self.steps[-2:] = [replace(before, line=line, status=worst(before.status, self.steps[-1].status))]
+        return True
+
+    def decimal(self) -> None:
+        """Show the line's value beside it, if it is a number that is not written as one."""
+        line = self.domain.resolve(self.line.rhs if isinstance(self.line, sp.Eq) else self.line)
+        if (
+            isinstance(line, sp.Expr)
+            and not line.free_symbols
+            and not (line.is_Integer or line.is_Float or line.is_infinite)
+        ):
+            value = line if line.is_Rational else approximate(line)
+            self.steps[-1] = replace(self.steps[-1], decimal=value if value.is_Number else None)
+
+    def rewrite(self, line: sp.Eq, unknown: sp.Symbol, rule: str, why: Message) -> bool:
+        """An equation with the same solutions as the one above."""
+        kind: Kind = "solution" if line.lhs == unknown and not line.rhs.has(unknown) else "equation"
+        return self.add(line, kind, rule, why, check_equation(self.line, line, unknown, self.domain))
+
+    def solve(self, unknown: sp.Symbol) -> sp.Expr | None:
+        """Solve the equation in the last line as far as the rules go. The solution, if they reach it."""
+        left, right = self.line.args
+        if right.has(unknown):
+            left, right = left - right, sp.S.Zero
+        for move in solution_moves(left, right, unknown, self.domain):
+            start = self.mark()
+            self.assume(*move.needs)
+            if not self.rewrite(move.result, unknown, move.rule, move.why(self.decimals)):
+                self.rewind(start)
+                break
+            if move.needs:
+                self.steps[-1] = replace(self.steps[-1], where=sp.And(*move.needs))
+        return self.line.rhs if self.line.lhs == unknown and not self.line.rhs.has(unknown) else None
+
+    def root(self, unknown: sp.Symbol, root: sp.Expr, of: sp.Eq) -> bool:
+        """A root found numerically, put back into its equation."""
+        status = check_root(of, unknown, root, self.domain)
+        return self.add(
+            equation(unknown, root), "solution", "numeric", Move(root, "numeric_root").why(False), status
+        )
+
+    def finish(self, title: Message, result: Any) -> Derivation:
+        conditions = _strongest(self.conditions, self.domain)
+        return Derivation(
+            title, tuple(self.steps), result, conditions, tuple(self.conclusions), self.decimals
+        )
+
+
+def _strongest(conditions: tuple[sp.Basic, ...], domain: Domain) -> tuple[sp.Basic, ...]:
+    """Without those that the others imply: α > 2 makes α > 1 needless."""
+    kept = list(conditions)
+    for condition in conditions if len(conditions) > 1 else ():
+        others = Domain(
+            tuple(c for c in domain.conditions if c not in conditions or (c in kept and c != condition))
+        )
+        if others.implies(condition):
+            kept.remove(condition)
+    return tuple(kept)
+
+
+def _looks(line: sp.Basic) -> list[str]:
+    """The marks on the page, in any order and without brackets."""
+    return sorted(re.sub(r"\\(left|right|cdot|,)|[\s(){}]", "", latex(line)))

@@ -1,0 +1,1 @@
+"""Rules for definite integrals. Each matches the shape of an integrand, and proposes one move."""

@@ -1,0 +1,147 @@
+"""Find a short sequence of moves that ends in a closed form."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import tee
+
+import sympy as sp
+
+from symrel.algebra.domain import Domain
+from symrel.algebra.nodes import Bar
+from symrel.steps.integrals import splitting, standard, substitution, table
+from symrel.steps.integrals.problem import Problem
+from symrel.steps.limits import bar_value
+from symrel.steps.moves import Move
+
+Rule = Callable[[Problem], Iterator[Move]]
+
+# Among ways of one length, the earlier rule wins.
+FINISHING: tuple[Rule, ...] = (
+    table.table,
+    standard.gamma_integral,
+    standard.gaussian_integral,
+    standard.beta_integral,
+    standard.digamma_integral,
+    standard.bessel_integral,
+    standard.incomplete_beta,
+)
+REWRITING: tuple[Rule, ...] = (
+    substitution.standardise,
+    splitting.parts,
+    substitution.complete_square,
+    substitution.substitution,
+    splitting.partial_fractions,
+    splitting.linearity,
+    splitting.power_reduction,
+)
+_DEEPEST = 7
+_MOST_MOVES = 70  # tried for one integral, which bounds the work
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A move, the values of the bars that it leaves, and a plan for each integral that it leaves."""
+
+    move: Move
+    bars: dict[Bar, Move]
+    rest: dict[sp.Integral, "Plan"]
+
+    @property
+    def needs(self) -> tuple[sp.Basic, ...]:
+        later = [*self.bars.values(), *self.rest.values()]
+        return sum((item.needs for item in later), self.move.needs)
+
+
+def outermost(expr: sp.Basic, kind: type) -> list[sp.Basic]:
+    """The outermost parts of this kind, in a fixed order."""
+    if isinstance(expr, kind):
+        return [expr]
+    return list(dict.fromkeys(part for arg in expr.args for part in outermost(arg, kind)))
+
+
+def find_plan(
+    integral: sp.Integral, domain: Domain, taken: tuple[sp.Basic, ...], banned: set[sp.Basic]
+) -> Plan | None:
+    """The shortest plan, using no move whose result is in `banned`."""
+    search = _Search(taken, banned)
+    for depth in range(1, _DEEPEST + 1):
+        search.cut = False
+        plan = search.plan(integral, domain, depth, ())
+        if plan or not search.cut:
+            return plan
+    return None
+
+
+class _Search:
+    def __init__(self, taken: tuple[sp.Basic, ...], banned: set[sp.Basic]) -> None:
+        self.taken, self.banned = taken, banned
+        self.left = _MOST_MOVES
+        self.cut = False  # whether the depth stopped some line of attack
+        self.problems: dict[object, Problem] = {}
+        self.moves: dict[object, Iterator[Move]] = {}
+        self.done: dict[object, Plan] = {}
+        self.bars: dict[Move, dict[Bar, Move] | None] = {}
+
+    def plan(self, integral: sp.Integral, domain: Domain, depth: int, path: tuple[Move, ...]) -> Plan | None:
+        key = (integral, domain.conditions)
+        if key in self.done:
+            return self.done[key]
+        if key not in self.problems:
+            taken = (*self.taken, *(move.result for move in path))
+            self.problems[key] = Problem(integral.function, *integral.limits[0], domain, taken)
+        self.cut |= depth == 1
+        for rule in FINISHING + (REWRITING if depth > 1 else ()):
+            if (
+                rule is substitution.substitution
+                and [move.rule for move in path[-2:]] == ["substitution"] * 2
+            ):
+                continue
+            for move in self._moves(rule, key):
+                if move.result not in self.banned and (plan := self._follow(move, domain, depth, path)):
+                    self.done[key] = plan
+                    return plan
+        return None
+
+    def _moves(self, rule: Rule, key: object) -> Iterator[Move]:
+        """A rule's moves, each worked out once however often the search comes back."""
+        if (rule, key) not in self.moves:
+            self.moves[rule, key] = self._counted(rule, self.problems[key])
+        self.moves[rule, key], again = tee(self.moves[rule, key])
+        return again
+
+    def _counted(self, rule: Rule, problem: Problem) -> Iterator[Move]:
+        if rule in FINISHING or self.left > 0:
+            for move in rule(problem):
+                self.left -= rule in REWRITING
+                yield move
+
+    def _follow(self, move: Move, domain: Domain, depth: int, path: tuple[Move, ...]) -> Plan | None:
+        integrals = outermost(move.result, sp.Integral)
+        if integrals and depth == 1:
+            return None
+        domain = domain.where(*move.needs)
+        if move not in self.bars:
+            self.bars[move] = _bar_moves(move.result, domain)
+        bars = self.bars[move]
+        if bars is None:
+            return None
+        plan = Plan(move, bars, {})
+        for integral in integrals:
+            if any(earlier.result.has(integral) for earlier in path):
+                return None
+            rest = self.plan(integral, domain.where(*plan.needs), depth - 1, (*path, move))
+            if rest is None:
+                return None
+            plan = replace(plan, rest={**plan.rest, integral: rest})
+        return plan
+
+
+def _bar_moves(expr: sp.Expr, domain: Domain) -> dict[Bar, Move] | None:
+    moves = {}
+    for bar in outermost(expr, Bar):
+        found = bar_value(bar, domain)
+        if found is None or found[0].has(sp.oo, -sp.oo):
+            return None
+        vanishes = found[0] == 0 and expr.has(sp.Integral)
+        moves[bar] = Move(found[0], "limits", needs=found[1], wording="boundary_vanishes" if vanishes else "")
+    return moves

@@ -1,0 +1,142 @@
+"""Integrals that have names: gamma, beta, Gaussian, and their close relations."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from symrel.algebra.nodes import Bar, Phi
+from symrel.algebra.tidy import multiplied
+from symrel.steps.integrals.problem import Problem, coefficients
+from symrel.steps.moves import Move, requiring
+
+
+def _without_logarithm(rest: sp.Expr, x: sp.Symbol) -> tuple[int, sp.Expr]:
+    """(k, g), where rest = (ln x)ᵏ·g."""
+    k = rest.as_powers_dict().get(sp.log(x), sp.S.Zero)
+    return (int(k), rest / sp.log(x) ** k) if sp.S(k) in (1, 2, 3, 4) else (0, rest)
+
+
+def _with_logarithm(formula: sp.Lambda, s: sp.Expr, k: int) -> sp.Expr:
+    """Each derivative in the power of x brings one factor ln x into the integrand."""
+    return formula.expr.diff(formula.variables[0], k).xreplace({formula.variables[0]: s})
+
+
+_S = sp.Symbol("#s", positive=True)
+
+
+def gamma_integral(problem: Problem) -> Iterator[Move]:
+    """x^(s−1)·e^(−x), over all the positive numbers or a part of them."""
+    c, n, q, rest = problem.parts
+    x, a, b, s = problem.x, problem.a, problem.b, multiplied(n + 1)
+    k, rest = _without_logarithm(rest, x)
+    if q != -x or rest != 1:
+        return
+    needs = requiring(problem.domain, s) if a == 0 else ()
+    if needs is None:
+        return
+    quoted = {"condition": sp.Gt(s, 0, evaluate=False)}
+    if (a, b) == (0, sp.oo):
+        if k:
+            yield Move(c * _with_logarithm(sp.Lambda(_S, sp.gamma(_S)), s, k), "gamma_logarithm", needs=needs)
+        else:
+            yield Move(c * sp.gamma(s, evaluate=False), "gamma_integral", quoted, needs)
+    elif not k and problem.domain.sign(a) in (0, 1) and not (s.is_Rational and s.q <= 2 and 0 < s <= 3):
+        if s == 0:
+            yield Move(c * (sp.expint(1, a) - (0 if b == sp.oo else sp.expint(1, b))), "exponential_integral")
+        elif a == 0:
+            yield Move(c * sp.lowergamma(s, b, evaluate=False), "incomplete_gamma", needs=needs)
+        else:
+            above = 0 if b == sp.oo else sp.uppergamma(s, b, evaluate=False)
+            yield Move(c * (sp.uppergamma(s, a, evaluate=False) - above), "incomplete_gamma")
+
+
+def beta_integral(problem: Problem) -> Iterator[Move]:
+    """x^(p−1)·(1 − x)^(q−1) from 0 to 1, or x^(p−1)/(1 + x)^(p+q) from 0 to ∞."""
+    c, n, exponent, rest = problem.parts
+    x, p = problem.x, multiplied(n + 1)
+    k, rest = _without_logarithm(rest, x)
+    base, m = rest.as_base_exp()
+    if exponent != 0 or m.has(x) or base not in (1 - x, 1 + x):
+        return
+    q = multiplied(m + 1 if base == 1 - x else -m - p)
+    needs = requiring(problem.domain, p, q)
+    if needs is None:
+        return
+    if (problem.a, problem.b) == (0, 1 if base == 1 - x else sp.oo):
+        other = q if base == 1 - x else -m - _S
+        formula = sp.Lambda(_S, sp.gamma(_S) * sp.gamma(other) / sp.gamma(_S + other))
+        if k:
+            yield Move(c * _with_logarithm(formula, p, k), "beta_logarithm", needs=needs)
+        else:
+            value = sp.gamma(p) * sp.gamma(q) / sp.gamma(multiplied(p + q))
+            yield Move(c * value, "beta_integral", {"p": p, "q": q}, needs)
+
+
+def incomplete_beta(problem: Problem) -> Iterator[Move]:
+    c, n, exponent, rest = problem.parts
+    base, m = rest.as_base_exp()
+    whole = any(power.is_Integer and 0 <= power <= 8 for power in (n, m)) or (n.is_Integer and m.is_Integer)
+    if (
+        exponent != 0
+        or m.has(problem.x)
+        or base != 1 - problem.x
+        or whole
+        or (problem.a, problem.b) == (0, 1)
+    ):
+        return
+    if requiring(problem.domain, n + 1, m + 1) == ():
+        yield Move(c * sp.betainc(n + 1, m + 1, problem.a, problem.b), "incomplete_beta")
+
+
+def digamma_integral(problem: Problem) -> Iterator[Move]:
+    """(1 − xᵖ)/(1 − x), or its mirror image, from 0 to 1."""
+    c, n, q, rest = problem.parts
+    x = problem.x
+    if q != 0 or (problem.a, problem.b) != (0, 1):
+        return
+    for y in (x, 1 - x):
+        top = rest * x**n * (1 - y)
+        for sign in (1, -1):
+            base, p = (1 - sign * top).as_base_exp()
+            if base == y and not p.has(x) and not p.is_Integer and requiring(problem.domain, p + 1) == ():
+                yield Move(sign * c * (sp.digamma(p + 1) + sp.EulerGamma), "digamma_integral")
+
+
+def gaussian_integral(problem: Problem) -> Iterator[Move]:
+    """xⁿ·e^(−x²/2), for a whole n."""
+    c, n, q, rest = problem.parts
+    x, a, b = problem.x, problem.a, problem.b
+    if q != -(x**2) / 2 or rest != 1 or not (n.is_Integer and 0 <= n <= 12):
+        return
+    if n == 0:
+        whole = (a, b) == (-sp.oo, sp.oo)
+        yield Move(c * sp.sqrt(2 * sp.pi) * (Phi(b) - Phi(a)), "gaussian_integral" if whole else "normal_cdf")
+    elif n == 1:
+        yield Move(Bar(-c * sp.exp(q), x, a, b), "antiderivative")
+    else:
+        remainder = problem.integral(c * (n - 1) * x ** (n - 2) * sp.exp(q))
+        details = {"u": x ** (n - 1), "v": -sp.exp(q)}
+        yield Move(Bar(-c * x ** (n - 1) * sp.exp(q), x, a, b) + remainder, "parts", details)
+
+
+def bessel_integral(problem: Problem) -> Iterator[Move]:
+    """x^(ν−1)·e^(−px − q/x) from 0 to ∞."""
+    c, n, exponent, rest = problem.parts
+    powers = coefficients(exponent, problem.x) if rest == 1 and (problem.a, problem.b) == (0, sp.oo) else None
+    if not powers or set(powers) != {1, -1}:
+        return
+    p, q = -powers[sp.S.One], -powers[sp.S.NegativeOne]
+    if (needs := requiring(problem.domain, p, q)) is not None:
+        z = 2 * sp.sqrt(p * q)
+        yield Move(2 * c * (q / p) ** ((n + 1) / 2) * _bessel_k(n + 1, z), "bessel_integral", needs=needs)
+
+
+def _bessel_k(order: sp.Expr, z: sp.Expr) -> sp.Expr:
+    """K of half an odd order is elementary."""
+    if not (order.is_Rational and order.q == 2 and abs(order) < 8):
+        return sp.besselk(order, z)
+    m = abs(order) - sp.S.Half
+    terms = (
+        sp.factorial(m + k) / (sp.factorial(k) * sp.factorial(m - k) * (2 * z) ** k) for k in range(m + 1)
+    )
+    return sp.sqrt(sp.pi / (2 * z)) * sp.exp(-z) * sp.Add(*terms)

@@ -1,0 +1,113 @@
+"""The mode: where the density is highest, inside the support or on its boundary."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from symrel.algebra.domain import Domain
+from symrel.algebra.substitute import fresh
+from symrel.algebra.tidy import logarithm, merged, multiplied, tidy
+from symrel.language import Message
+from symrel.steps.builder import Builder
+from symrel.steps.checker import check_claim
+from symrel.steps.derivation import Derivation
+from symrel.steps.equations import equation
+from symrel.topics import signs
+from symrel.topics.definition import Definition, Piece, Values
+from symrel.topics.functions import f, title, use
+from symrel.topics.numbers import with_numbers
+
+Peak = tuple[sp.Expr, sp.Expr]  # a place, and the density there
+
+
+def log_slope(density: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr:
+    """(ln f)′, factor by factor."""
+    return tidy(merged(multiplied(logarithm(density).diff(t)), t), domain, t)
+
+
+def mode(definition: Definition, values: Values) -> Derivation:
+    """Its result is the equation f′ = 0 where the symbols leave the mode open."""
+    builder, t = definition.builder(), definition.variable
+    unknown = fresh(("t_mod",), definition.letters, real=True)
+    density = use(builder, definition, "pdf")
+    found = [_examine(builder, definition, piece, values) for piece in density.pieces]
+    options = _options(density.pieces, found, builder.domain.at(values), t)
+    if options is None:
+        builder.conclusions.append(Message("topics.mode_open"))
+        return builder.finish(title("mode"), equation(sp.Derivative(density.formula, t), sp.S.Zero))
+    for condition, (place, height) in options:
+        inside = Piece(definition.low, definition.high, t).inside(t)
+        domain = builder.domain.at(values).where(condition, inside)
+        highest = check_claim(
+            sp.Le(density.formula, height * (1 + sp.Rational(1, 10**14)), evaluate=False), domain
+        )
+        why = Message(
+            "topics.mode_on_boundary" if place in (definition.low, definition.high) else "topics.mode_inside"
+        )
+        where = None if condition is sp.true else condition
+        builder.add(equation(unknown, place), "witness", "maximum", why, highest, where=where)
+        builder.decimal()
+    if all(case.signs == (0,) for cases in found for case in cases or ()):
+        builder.conclusions.append(Message("topics.mode_flat"))
+    places = [(place, condition) for condition, (place, _) in options]
+    general = builder.finish(title("mode"), sp.Piecewise(*places[:-1], (places[-1][0], True)))
+    return with_numbers(replace(general, conditions=density.conditions), definition, values, unknown)
+
+
+def _examine(
+    builder: Builder, definition: Definition, piece: Piece, values: Values
+) -> list[signs.Case] | None:
+    t = definition.variable
+    if piece.formula == 0:
+        return []
+    label = sp.Derivative(sp.log(f(t)), t)
+    with builder.within(piece.inside(t)):
+        builder.name(f, sp.Lambda(t, piece.formula))
+        slope = log_slope(piece.formula, t, builder.domain)
+        builder.state(
+            label, slope, "differentiate", Message("topics.log_density"), definition.shown_range(piece)
+        )
+    found = signs.cases(slope, t, piece, builder.domain, values)
+    with builder.within(values=values if found and found[0].condition is sp.true else {}):
+        builder.name(f, sp.Lambda(t, piece.formula))
+        for case in found or ():
+            signs.show(
+                builder, label, slope, piece, case, ("density_rises", "density_level", "density_falls")
+            )
+    return found
+
+
+def _options(
+    pieces: tuple[Piece, ...], found: list[list[signs.Case] | None], domain: Domain, t: sp.Symbol
+) -> list[tuple[sp.Basic, Peak]] | None:
+    """The highest peak in each case. Only one piece may have several cases."""
+    known = [cases for cases in found if cases is not None]
+    several = [cases for cases in known if len(cases) > 1]
+    if len(known) < len(found) or len(several) > 1:
+        return None
+    options = []
+    for chosen in several[0] if several else [next(cases[0] for cases in known if cases)]:
+        cases = [chosen if len(cases) > 1 else cases[0] if cases else None for cases in known]
+        peaks = [
+            peak for piece, case in zip(pieces, cases, strict=True) if case for peak in _peaks(piece, case, t)
+        ]
+        best = _highest(peaks, domain.where(chosen.condition))
+        if best is None:
+            return None
+        options.append((chosen.condition, best))
+    return options
+
+
+def _peaks(piece: Piece, case: signs.Case, t: sp.Symbol) -> list[Peak]:
+    places = [(piece.low, "+")] if case.signs[0] <= 0 else []
+    places += [(turn, "+") for turn, sign in zip(case.turns, case.signs, strict=False) if sign > 0]
+    places += [(piece.high, "-")] if case.signs[-1] > 0 else []
+    return [(place, sp.Limit(piece.formula, t, place, side)) for place, side in places]
+
+
+def _highest(peaks: list[Peak], domain: Domain) -> Peak | None:
+    for peak in peaks:
+        higher = (sp.Gt(other[1], peak[1], evaluate=False) for other in peaks if other[0] != peak[0])
+        if not any(domain.allows(claim) for claim in higher):
+            return peak
+    return None

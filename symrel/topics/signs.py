@@ -1,0 +1,145 @@
+"""Where a slope is positive and where negative, by cases on the parameters."""
+
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+import mpmath as mp
+import sympy as sp
+
+from symrel.algebra.domain import Domain
+from symrel.algebra.evaluate import NoValue, evaluate, measure
+from symrel.algebra.roots import grid, roots
+from symrel.algebra.tidy import positive
+from symrel.language import Message
+from symrel.steps.builder import Builder
+from symrel.steps.equations import equation, solution_moves, solved
+from symrel.steps.moves import between
+from symrel.topics.definition import Piece, Values, violated
+
+_ORDERS = {1: sp.Gt, 0: sp.Eq, -1: sp.Lt}
+
+
+class Case(NamedTuple):
+    """Where `condition` holds, the slope takes `signs` in order, and changes from one to the next at `turns`."""
+
+    condition: sp.Basic
+    signs: tuple[int, ...]
+    turns: tuple[sp.Expr, ...] = ()
+
+
+def cases(slope: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain, values: Values) -> list[Case] | None:
+    """The cases that the values leave open. None if the sign depends on symbols in no simple way."""
+    symbols = sp.Tuple(slope, piece.low, piece.high).free_symbols - {x}
+    found = _symbolic(slope, x, piece, domain) if not slope.has(sp.Integral) else None
+    if found is not None:
+        found = [case for case in found if violated((case.condition,), values) is None]
+    if not symbols <= set(values) or not slope.has(x):
+        return found
+    counted = _numeric(slope, x, piece, values)
+    return found if found and found[0].signs == counted.signs else [counted]
+
+
+def _numeric(slope: sp.Expr, x: sp.Symbol, piece: Piece, values: Values) -> Case:
+    low, high = (float(evaluate(end, values)) for end in (piece.low, piece.high))
+    turns = roots(slope, x, low, high, values, count=40)
+    first = next(
+        (sign for place in grid(low, high, 40) if (sign := _sign_at(slope, {**values, x: place}))), 0
+    )
+    signs = tuple(first * (-1) ** i for i in range(len(turns) + 1))
+    return Case(sp.true, signs, tuple(sp.Float(turn, 20) for turn in turns))
+
+
+def _sign_at(slope: sp.Expr, point: Values) -> int:
+    try:
+        return int(mp.sign(measure(slope, point, 8).value))
+    except NoValue:
+        return 0
+
+
+def constant_cases(amount: sp.Expr, domain: Domain) -> list[Case]:
+    """The sign of something that does not vary with time."""
+    if (sign := domain.sign(amount)) is not None:
+        return [Case(sp.true, (sign,))]
+    above = positive(amount, domain)
+    conditions = zip((above, *_opposites(above)), (1, 0, -1), strict=True)
+    return [Case(condition, (sign,)) for condition, sign in conditions if domain.allows(condition)]
+
+
+def _opposites(strict: sp.Basic) -> tuple[sp.Basic, sp.Basic]:
+    reverse = sp.Lt if isinstance(strict, sp.Gt) else sp.Gt
+    return equation(*strict.args), reverse(*strict.args, evaluate=False)
+
+
+def _symbolic(slope: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain) -> list[Case] | None:
+    signs = {
+        factor: _steady_sign(factor, x, piece, domain) for factor in sp.Mul.make_args(slope) if factor.has(x)
+    }
+    if all(sign is not None for sign in signs.values()):
+        return constant_cases(
+            sp.Mul(*(signs.get(factor, factor) for factor in sp.Mul.make_args(slope))), domain
+        )
+    # The solver keeps any root in the range for some values; the cases then say for which.
+    moves = solution_moves(slope, sp.S.Zero, x, domain.where(piece.inside(x)))
+    if not solved(moves, x):
+        return None
+    turn, needs = moves[-1].result.rhs, [need for move in moves for need in move.needs]
+    for gap in (turn - piece.low, piece.high - turn):
+        if not gap.has(sp.oo, -sp.oo) and domain.where(*needs).sign(gap) != 1:
+            needs.append(positive(gap, domain.where(*needs)))
+    if len(needs) > 1 or sp.false in needs:
+        return None
+    condition = sp.And(*needs)
+    sides = (piece._replace(high=turn), piece._replace(low=turn))
+    found = [
+        Case(
+            condition, tuple(_steady_sign(slope, x, side, domain.where(condition)) for side in sides), (turn,)
+        )
+    ]  # type: ignore[misc]
+    for other in _opposites(condition) if needs else ():
+        if domain.allows(other):
+            found.append(Case(other, (_steady_sign(slope, x, piece, domain.where(other)),)))  # type: ignore[arg-type]
+    return None if any(None in case.signs for case in found) else found
+
+
+def _steady_sign(expr: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain) -> int | None:
+    """The sign that `expr` keeps over the piece. Seeded points may miss a dip, so its roots are sought too."""
+    if expr.is_positive or expr.is_negative:
+        return 1 if expr.is_positive else -1
+    sign = domain.where(piece.inside(x)).sign(expr)
+    ranges = sp.Tuple(*(sp.Tuple(expr, piece.low, piece.high).free_symbols - {x}))
+    for point in islice(domain.points(ranges), 4) if sign else ():
+        try:
+            if roots(
+                expr,
+                x,
+                float(evaluate(piece.low, point)),
+                float(evaluate(piece.high, point)),
+                point,
+                count=10,
+            ):
+                return None
+        except NoValue:
+            continue
+    return sign
+
+
+def show(
+    builder: Builder, label: sp.Expr, slope: sp.Expr, piece: Piece, case: Case, names: tuple[str, ...]
+) -> None:
+    """Write a case: where the slope is zero, and its sign on each side. `names` words the signs 1, 0, −1."""
+    x = builder.variable
+    with builder.within(case.condition, piece.inside(x), scoped=True):
+        if case.turns:
+            where = case.condition if case.condition is not sp.true else None
+            builder.define(None, equation(slope, sp.S.Zero), Message("topics.stationary"), where)
+            if not case.turns[0].is_Float:
+                builder.solve(x)
+            for turn in case.turns if case.turns[0].is_Float else ():
+                builder.root(x, turn, equation(slope, sp.S.Zero))
+        for sign, (low, high) in zip(case.signs, pairwise([piece.low, *case.turns, piece.high]), strict=True):
+            ranged = case.turns or (piece.low not in (0, -sp.oo) or piece.high != sp.oo)
+            where = sp.And(case.condition, between(x, low, high) if ranged else sp.true)
+            claim = _ORDERS[sign](label, 0, evaluate=False)
+            builder.claim(
+                claim, "sign", Message(f"topics.{names[1 - sign]}"), None if where is sp.true else where
+            )
