@@ -42,7 +42,7 @@ def role_of(name: str) -> Role:
     timed = found & words.TIME
     plural = any(word.endswith("s") for word in failure | censored)
     tests = (
-        (Role.STATUS, found & words.STATUS and not timed and not censored),
+        (Role.STATUS, found & words.STATUS and not (timed or censored or found & words.NUMBER)),
         (Role.STATUS, "status" in found and not censored),
         (Role.OTHER, found & words.OTHER and not timed),
         (Role.OTHER, found & {"date", "rate", "taxa", "id"}),
@@ -154,7 +154,7 @@ def _first_data_row(rows: list[Row], named: set[str]) -> int:
     for i in data:
         if any(_names_times(row, named) for row in rows[:i] if not _is_data(row) and _fits(row, rows[i])):
             return i
-        if is_number(next(filter(None, rows[i].cells))) or not _is_title(rows[i], rows[i + 1 : _TOP], named):
+        if not _is_title(rows[i], rows[i + 1 : _TOP], named):
             return i
     return data[0]
 
@@ -164,10 +164,15 @@ def _fits(header: Row, row: Row) -> bool:
 
 
 def _is_title(row: Row, later: list[Row], named: set[str]) -> bool:
-    if any(_names_times(other, named) and not _is_data(other) for other in later[:-1]):
+    headers = [other for other in later[:-1] if _names_times(other, named) and not _is_data(other)]
+    if is_number(next(filter(None, row.cells))):
+        return bool(headers) and len(headers[0].cells) > len(row.cells)
+    if headers:
         return True
     bare = bool(later) and all(is_number(cell) for other in later[-3:] for cell in other.cells if cell)
-    return bare and sum(map(str.isalpha, "".join(row.cells))) > 3 and not _is_spoilt_number(row.cells[0])
+    text = "".join(row.cells)
+    worded = sum(map(str.isalpha, text)) > 3 or "=" in text
+    return bare and worded and not _is_spoilt_number(row.cells[0])
 
 
 def _names_times(row: Row, named: set[str]) -> bool:

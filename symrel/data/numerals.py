@@ -30,6 +30,7 @@ _TO_PYTHON = {
     for mark, other in (".,", ",.")
 }
 _PLAIN = re.compile(r"\d+(?:\.\d+)?")
+_FORM = str.maketrans("23456789", "11111111")
 
 
 class Written(NamedTuple):
@@ -85,6 +86,14 @@ class Style:
         return value
 
 
+def one_of_each_form(cells: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """The first typed cell, with its line, of each pattern of digits and marks. There are few in any file."""
+    forms = {
+        cell.translate(_FORM): (line, cell) for line, cell in reversed(cells) if not isinstance(cell, Stored)
+    }
+    return sorted(forms.values())
+
+
 def decimal_mark(numerals: list[tuple[int, str]], others: Iterable[str], *, trust_dots: bool) -> str | None:
     """The decimal mark that the numerals, each with its line, must have; None if none has a mark.
 
@@ -94,13 +103,13 @@ def decimal_mark(numerals: list[tuple[int, str]], others: Iterable[str], *, trus
     sure: dict[str, tuple[int, str]] = {}
     doubtful = None
     for line, numeral in numerals:
-        if isinstance(numeral, Stored) or ("." not in numeral and "," not in numeral):
+        if "." not in numeral and "," not in numeral:
             continue
         marks = marks_of(numeral)
         if len(marks) == 1:
             sure.setdefault(marks, (line, numeral))
-        elif doubtful is None or "," in numeral:
-            doubtful = doubtful if doubtful and "," in doubtful[1] else (line, numeral)
+        elif doubtful is None or ("," in numeral and "," not in doubtful[1]):
+            doubtful = line, numeral
     if len(sure) == 2:
         (line, value), (other_line, other) = sure.values()
         raise DataError("reading.mixed_marks", line=line, value=value, other_line=other_line, other=other)

@@ -31,6 +31,9 @@ class Tally:
 
     def read(self, cell: str, line: int) -> tuple[str, Ends]:
         """The kind of observation in a cell, and its time or times."""
+        digits = cell.replace(self.style.mark, "", 1)
+        if self.unit and not self.unit[0] and digits.isdecimal() and len(digits) < 20:
+            return FAILED, (float(cell.replace(",", ".")),)  # the usual case, quickly
         number = self._written(cell, line)
         ends = tuple([self.style.value(numeral, line) for numeral in number.numerals])
         if ends[0] < 0 and not self.allow_negative:

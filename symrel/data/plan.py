@@ -108,14 +108,15 @@ def _find_times(plan: Plan, columns: list[Column]) -> None:
 
 
 def _unnamed_times(numeric: list[Column], columns: list[Column]) -> list[Column]:
-    if spoilt := _with_role(columns, Role.TIME):
-        return spoilt
+    periods = [column for column in numeric if fold(column.name) in words.UNITS]
+    if named := _with_role(columns, Role.TIME) or periods:
+        return named
     if len(numeric) == 1:
         return numeric if len(columns) == 1 or not (numeric[0].running or numeric[0].binary) else []
     plausible = [column for column in numeric if not column.binary]
     open_to_it = _with_role(plausible, Role.UNKNOWN, Role.START, Role.END)
     unnumbered = [column for column in open_to_it if not column.running]
-    return unnumbered or _with_role(plausible, Role.FAILURE) or open_to_it
+    return unnumbered or open_to_it + _with_role(plausible, Role.FAILURE)
 
 
 def _only_time(found: list[Column], columns: list[Column]) -> Column:
@@ -129,7 +130,7 @@ def _only_time(found: list[Column], columns: list[Column]) -> Column:
 def _lists_by_kind(numeric: list[Column], columns: list[Column]) -> dict[str, Column]:
     """A column of failure times beside one of suspension times."""
     times = [c for c in _with_role(numeric, Role.TIME, Role.FAILURE, Role.CENSORED) if not c.binary]
-    censored = [column for column in times if set(name_words(column.name)) & words.CENSORED]
+    censored = [column for column in times if set(name_words(column.name)) & words.SUSPENDED]
     failed = [column for column in times if set(name_words(column.name)) & words.FAILURE]
     if len(times) != 2 or len(censored) != 1 or len(failed) != 1 or censored == failed:
         return {}

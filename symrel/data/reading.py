@@ -7,7 +7,16 @@ from os import PathLike
 
 from symrel.data import vocabulary as words
 from symrel.data.columns import Column, Layout, Role, find_layout, role_of
-from symrel.data.numerals import FAILED, LEFT, RIGHT, Style, decimal_mark, is_number, written
+from symrel.data.numerals import (
+    FAILED,
+    LEFT,
+    RIGHT,
+    Style,
+    decimal_mark,
+    is_number,
+    one_of_each_form,
+    written,
+)
 from symrel.data.observations import Tally, tally_table
 from symrel.data.plan import Choice, Plan, looks_like_table, make_plan
 from symrel.data.sample import Sample
@@ -128,7 +137,7 @@ def _style(
     mark: str | None, cells: list[tuple[int, str]], unused: list[Column], table: Table, layout: Layout
 ) -> tuple[Style, list[Message]]:
     if mark is None:
-        marked = [(line, cell) for line, cell in cells if "." in cell or "," in cell]
+        marked = one_of_each_form(cells)
         numerals = [(line, n) for line, cell in marked if (number := written(cell)) for n in number.numerals]
         others = (cell for column in unused if column.numeric for cell in column.distinct)
         mark = decimal_mark(numerals, others, trust_dots=_dots_are_decimal(cells, table, layout))
@@ -151,7 +160,7 @@ def _statuses(plan: Plan, failed: str | int | None, layout: Layout) -> dict[str,
             raise DataError("reading.failed_without_status")
         return {}
     told = {word for row in layout.skipped for cell in row.cells for word in fold(cell).split()}
-    if failed is None and not plan.status.name and told & words.CENSORED and is_yes_or_no(plan.status):
+    if failed is None and not plan.status.name and told & words.SUSPENDED and is_yes_or_no(plan.status):
         # A title that speaks of censoring may be the column's name, which would reverse its sense.
         raise DataError("reading.maybe_status", name=plan.status.label)
     statuses = meanings(plan.status, None if failed is None else str(failed))

@@ -35,6 +35,8 @@ def speaks_for_itself(column: Column) -> bool:
     if column.numeric or len(column.distinct) > 12:
         return False
     keys = {key(cell) for cell in column.distinct}
+    if column.role is Role.UNKNOWN and (keys & words.FAILURE or {"f", "s"} <= keys):
+        return True
     if keys <= {"f", "s", "c"}:
         return "f" in keys and len(keys) > 1
     kinds = {_spelt_out(k) for k in keys}

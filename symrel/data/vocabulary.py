@@ -20,7 +20,9 @@ END = _words("end upper right stop fim final superior")
 LONE_START, LONE_END = _words("de min low"), _words("to ate a max high")
 COUNT = _words("count counts qty quantity quantidade qtd qtde freq frequency frequencia contagem ocorrencias")
 NUMBER = _words("n no num number numero units unidades")
-STATUS = _words("status event evento delta indicator indicador situacao outcome desfecho")
+STATUS = _words(
+    "status event evento delta indicator indicador situacao outcome desfecho state estado condition condicao"
+)
 REMAINING = _words("survivors sobreviventes surviving remaining restantes operacionais")
 # Columns that are neither a time nor a status, whatever else their name holds.
 OTHER = _words(
@@ -33,14 +35,18 @@ FAILURE = _words(
     "fail fails failed failure failures falha falhas falhou falhado falhada dead death died broken broke "
     "quebra quebrou quebrado quebrada morte obito event evento exact exato observed observado uncensored"
 )
-CENSORED = _words(
+SUSPENDED = _words(
     "cens censor censored censoring censura censuras censurado censurada censurados censuradas susp "
-    "suspended suspension suspensions suspensao suspensoes suspenso suspensa suspensos suspensas survived "
-    "survivor sobreviveu sobrevivente alive vivo working running operating operando funcionando withdrawn "
+    "suspended suspension suspensions suspensao suspensoes suspenso suspensa suspensos suspensas withdrawn "
     "removed retirado retirada runout unfailed"
 )
+# "Operating" is the status of a survivor, but "operating hours" are anyone's.
+CENSORED = SUSPENDED | _words(
+    "survived survivor sobreviveu sobrevivente alive vivo working running operating operando funcionando "
+    "operacao funcionamento"
+)
 LEFTWARD, RIGHTWARD = _words("left esquerda"), _words("right direita")
-NEGATION = _words("not non no nao sem")
+NEGATION = _words("not non no nao sem out fora")
 YES = _words("1 yes y true t sim s verdadeiro v x")
 NO = _words("0 no n false f nao falso")
 
