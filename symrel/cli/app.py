@@ -19,6 +19,7 @@ from symrel.language.message import catalogue
 COMMANDS: list[str] = [
     # one name a line
     "check",
+    "analyze",
 ]
 
 

@@ -15,6 +15,9 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> Path
     draft = target.with_name(f".symrel-{secrets.token_hex(8)}.tmp")
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
     try:
+        if Path(path).exists() and not Path(path).is_file():  # a device or a pipe must not be replaced
+            Path(path).write_bytes(data)
+            return Path(path)
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             draft.write_bytes(data)

@@ -112,3 +112,20 @@ def test_a_narrow_code_page(run, monkeypatch, options, written):
     monkeypatch.setattr(sys, "stdout", stream)
     run(f"sample {options}")
     assert written in stream.buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("smaple", "Begin with one of"),
+        ("sample --jsno", "Did you mean --json?"),
+        ("sample --zzz --lang pt", "Não existe a opção --zzz"),
+        ("sample -o", "lacks its value"),
+        ("sample --format word", "The value of --format"),
+        ("sample a b", "Put quotes"),
+    ],
+)
+def test_arguments_that_cannot_be_read(run, line, words):
+    done = run(line)
+    assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
+    assert words in done.err

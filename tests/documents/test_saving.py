@@ -23,7 +23,7 @@ from symrel.documents.source import inert_markdown
 t = symbol("t")
 LONG = sum((k + 1) * t**k * sp.exp(-k * t) for k in range(14))
 LONG_ONES = [LONG, LONG / (1 + LONG), sp.sqrt(LONG), sp.exp(-LONG), sp.Integral(LONG / t, (t, 1, 2)) ** 2]
-TYPED = r"""<b>bold</b> $\input{notes.txt}$ ![a](notes.png) [b](file:notes.txt) #read("notes.txt") 50% & λ̂ ≤ 日本"""
+TYPED = r'<b>bold</b> $\input{notes.txt}$ ![a](notes.png) [b](file:a) #read("notes.txt") 50% & λ̂ ≤ 日本'
 
 
 @pytest.fixture(scope="module")
@@ -170,3 +170,12 @@ def test_a_failed_write_keeps_the_old_file(monkeypatch, tmp_path):
     with pytest.raises(sr.SymrelError, match=r"out\.md.*Close any program"):
         sr.save("new", path)
     assert [each.read_text() for each in path.parent.iterdir()] == ["old\n"]
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
+    os.mkfifo(pipe := tmp_path / "out.md")
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+        sr.save("words", pipe)
+        assert reader.read() == b"words\n"
+    assert pipe.is_fifo()

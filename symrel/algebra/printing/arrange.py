@@ -183,7 +183,8 @@ def _align_held(layout: Layout, powers: list[tuple[sp.Expr, sp.Expr]]) -> None:
 
 def _regrouped(powers: list[tuple[sp.Expr, sp.Expr]]) -> list[tuple[sp.Expr, sp.Expr]]:
     """tᵝ·α⁻ᵝ as (t/α)ᵝ, which is the same only where the bases are positive."""
-    kept, groups = [], {}
+    kept = []
+    groups: dict[frozenset[sp.Expr], list[tuple[sp.Expr, sp.Expr]]] = {}
     for base, exponent in powers:
         if exponent.is_Integer or not (base.is_Symbol or base.is_number) or not base.is_positive:
             kept.append((base, exponent))

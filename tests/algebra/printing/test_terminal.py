@@ -26,6 +26,7 @@ class Note(Shown):
         (r"$\frac{a+b}{2c}$, $\frac12$, $-\frac{1}{x}$", "(a + b)/(2c), 1/2, −1/x"),
         (r"$P(T > t \mid T > s)$ and $\chi^2_{0.05}$", "P(T > t | T > s) and χ²_0.05"),
         (r"$\frac{dR}{dt}$ `a*b` [a page](https://example.org)", "dR/dt a*b a page"),
+        ("from $5 to $6", "from $5 to $6"),
         (r"$\frac{1}{$ $\left( x$", "1/() (x"),
     ],
 )
