@@ -47,6 +47,8 @@ _HOMES = {
     "empirical": "inference.empirical",
     "kaplan_meier": "inference.risk_sets",
     "nelson_aalen": "inference.risk_sets",
+    "plot": "plots",
+    "analyze": "analysis.identification",
 }
 
 __all__ = list(_HOMES)

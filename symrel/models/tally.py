@@ -45,7 +45,7 @@ class Tally:
         return np.where((before < -0.7) | (np.isnan(summed) & (before < -1e-4)), complement, summed)
 
     def _reach(self, place: float, floor: float) -> None:
-        """Grow until what lies past the table is negligible beside the tail from `place`, or below `floor`."""
+        """Grow until what lies past the table is nothing beside the tail from `place`, or below `floor`."""
         while len(self._terms) < _MOST_TERMS and self._beyond > -math.inf:
             tail = self._from[int(place)] if place < len(self._terms) else -math.inf
             if self._beyond + _NEGLIGIBLE < max(tail, floor):

@@ -41,7 +41,7 @@ def compile_formulas(formulas: Sequence[sp.Expr], arguments: Sequence[sp.Symbol]
     None if a formula holds something that floats cannot compute.
     """
     kernels = dict(KERNELS)
-    calls = {}
+    calls: dict[sp.Expr, sp.Expr] = {}
     for whole in {found for formula in formulas for found in _outermost(formula)}:
         inputs = sorted(whole.free_symbols, key=sp.default_sort_key)
         if (kernel := _accumulator(whole, inputs)) is None:
@@ -71,7 +71,8 @@ def compile_formulas(formulas: Sequence[sp.Expr], arguments: Sequence[sp.Symbol]
 
 def _share(formulas: Sequence[sp.Expr], names: dict[sp.Basic, sp.Basic]) -> tuple[list, list]:
     """One assignment for each distinct subformula. `sympy.cse` would regroup sums, and is slower."""
-    names, steps = dict(names), []
+    names = dict(names)
+    steps: list[tuple[sp.Symbol, sp.Basic]] = []
 
     def name(expr: sp.Basic) -> sp.Basic:
         if expr.args and expr not in names:
@@ -109,7 +110,7 @@ def _accumulator(whole: sp.Integral | sp.Sum, inputs: list[sp.Symbol]) -> Callab
     ends = compile_formulas(limits, inputs)
     if body is None or ends is None:
         return None
-    accumulate = _integrate if isinstance(whole, sp.Integral) else _add_up
+    accumulate: Callable = _integrate if isinstance(whole, sp.Integral) else _add_up
     return lambda *values: accumulate(lambda *point: body(*point)[0], *ends(*values), values)
 
 

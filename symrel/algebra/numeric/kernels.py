@@ -48,7 +48,7 @@ def _log_far_lower_gamma(a: Any, x: Any) -> Any:
 
 
 def _log_of_area(area: Callable, other: Callable, far: Callable) -> Callable:
-    """The logarithm of a tail area that may underflow, or be so near 1 that the other tail holds the digits."""
+    """The logarithm of a tail area that may underflow, or be so near 1 that the other holds the digits."""
 
     def log_area(a: Any, x: Any) -> Any:
         value = np.asarray(area(a, x))

@@ -14,14 +14,14 @@ from symrel.algebra.numeric import primitives as p
 
 _OPAQUE = (Held, sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Limit)
 _LOGARITHMS = {sp.gamma: p.LogGamma, Phi: p.LogPhi, p.GammaP: p.LogGammaP, p.GammaQ: p.LogGammaQ}
-_STANDARD_FORMS = {
+_STANDARD_FORMS: dict[type, Callable] = {
     sp.uppergamma: lambda a, x: sp.gamma(a) * p.GammaQ(a, x),
     sp.lowergamma: lambda a, x: sp.gamma(a) * p.GammaP(a, x),
     sp.loggamma: lambda x: sp.log(sp.gamma(x)),
     sp.factorial: lambda n: sp.gamma(n + 1),
     sp.binomial: lambda n, k: sp.gamma(n + 1) / (sp.gamma(k + 1) * sp.gamma(n - k + 1)),
     sp.beta: lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b),
-    sp.betainc: lambda a, b, *ends: _standard(sp.beta(a, b)) * sp.betainc_regularized(a, b, *ends),
+    sp.betainc: lambda a, b, *ends: _STANDARD_FORMS[sp.beta](a, b) * sp.betainc_regularized(a, b, *ends),
     sp.erfc: lambda x: 2 * Phi(-sp.sqrt(2) * x),
     sp.erfinv: lambda x: _normal_quantile((1 + x) / 2) / sp.sqrt(2) if x.is_Add else sp.erfinv(x),
     PhiInverse: lambda x: _normal_quantile(x),
@@ -128,7 +128,7 @@ def _sign(expr: sp.Expr) -> int:
 
 
 def _split(term: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """(c, L) with term = c·exp(L), where L gathers the steep factors of known sign and c is left as it was."""
+    """(c, L) with term = c·exp(L), where L gathers the steep factors of known sign, and c the others."""
     weight, exponent = sp.S.One, sp.S.Zero
     for factor in sp.Mul.make_args(term):
         if _is_steep(factor) and (sign := _sign(factor)):

@@ -1,0 +1,203 @@
+"""The log-likelihood of a sample under a model, as a function of the model's free parameters."""
+
+import copy
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from symrel.algebra.numeric import compile_formulas
+from symrel.algebra.printing import Math
+from symrel.data.sample import Sample
+from symrel.errors import FitError
+from symrel.inference.fitting.ranges import Range, declared_ranges
+from symrel.inference.fitting.support import check_inside, fixed_ends
+from symrel.inference.fitting.terms import Term, censored_term, exact_term, unpack
+from symrel.inference.fitting.units import time_powers
+
+_BLOCK = 8192  # observations computed at once, which keeps the arrays in the processor's cache
+_STENCIL = (-2, -1, 1, 2)
+_FIRST, _SECOND = np.array([1, -8, 8, -1]) / 12, np.array([-1, 16, 16, -1]) / 12
+
+
+class Group(NamedTuple):
+    """Observations of one kind."""
+
+    term: Term
+    columns: tuple[np.ndarray, ...]
+    counts: np.ndarray
+
+    def totals(self, theta: np.ndarray) -> np.ndarray:
+        if len(self.counts) <= _BLOCK:
+            return self.term.totals(self.columns, self.counts, list(theta))
+        blocks = (self.part(slice(start, start + _BLOCK)) for start in range(0, len(self.counts), _BLOCK))
+        return np.sum([block.totals(theta) for block in blocks], axis=0)
+
+    def part(self, rows: Any) -> "Group":
+        return Group(self.term, tuple(column[rows] for column in self.columns), self.counts[rows])
+
+    def thinned(self, size: int) -> "Group":
+        if len(self.counts) <= size:
+            return self
+        few = self.part(np.linspace(0, len(self.counts) - 1, size).astype(int))
+        return few._replace(counts=few.counts * (self.counts.sum() / few.counts.sum()))
+
+
+class Likelihood:
+    """Parameters are an array in the order of `model.parameters`. Call it under `np.errstate(all="ignore")`.
+
+    `ranges` holds what the model allows, less what would leave an observation outside the support.
+    `edges` maps the place of a parameter that moves the support to the value at which it meets the data.
+    """
+
+    def __init__(self, model: Any, sample: Sample) -> None:
+        self.model, self.sample = model, sample
+        self.names, self.symbols = tuple(model.parameters), tuple(model.parameters.values())
+        self.declared, conditions = declared_ranges(self.symbols, tuple(model.conditions))
+        self._allowed = _compile_conditions(conditions, self.symbols)
+        self.groups = _groups(model, sample, self.symbols)
+        self.ranges: list[Range] = list(self.declared)
+        self.edges: dict[int, float] = {}
+        for end, limit, side in zip(model.support, check_inside(model, sample), (-1, 1), strict=True):
+            if end.free_symbols and math.isfinite(limit):
+                self._limit_by_data(end, limit, side)
+
+    def _limit_by_data(self, end: sp.Expr, limit: float, side: int) -> None:
+        place, solution, rising = _solve_end(end, self.symbols)
+        edge = float(solution(np.float64(limit))[0])
+        if self.declared[place].lower < edge < self.declared[place].upper:
+            self.edges[place] = edge
+        allowed = Range(lower=edge) if rising == (side > 0) else Range(upper=edge)
+        self.ranges[place] = self.ranges[place].within(allowed)
+        if not self.ranges[place].lower < self.ranges[place].upper:
+            raise FitError("fit.outside_every_support", time=limit, name=self.names[place])
+
+    def values(self, thetas: np.ndarray) -> np.ndarray:
+        """ℓ at each row of `thetas`, and −∞ where it has no finite value."""
+        rows = [column[:, None] for column in thetas.T]
+        total = np.zeros(len(thetas))
+        for term, columns, counts in self.groups:
+            total += np.broadcast_to(term.values(columns, rows), (len(thetas), len(counts))) @ counts
+        return np.where(np.isfinite(total) & self.allows(thetas), total, -math.inf)
+
+    def value(self, theta: np.ndarray) -> float:
+        return float(self.values(theta[None])[0])
+
+    def allows(self, theta: np.ndarray) -> Any:
+        return self._allowed(*theta.T)[0] if self._allowed else True
+
+    def derivatives(self, theta: np.ndarray, free: Sequence[int]) -> tuple[float, np.ndarray, np.ndarray]:
+        """ℓ, and its score and Hessian in the parameters at the places `free`."""
+        size = len(theta)
+        packed = np.zeros(1 + size + size**2)
+        for group in self.groups:
+            totals = group.totals(theta)
+            if rough := [place for place in free if place not in group.term.smooth]:
+                self._differentiate(group, theta, rough, totals)
+            packed += totals
+        value, score, hessian = unpack(packed, size)
+        if len(free) < size:
+            score, hessian = score[list(free)], hessian[np.ix_(free, free)]
+        sound = math.isfinite(value + score.sum() + hessian.sum()) and self.allows(theta)
+        return float(value) if sound else -math.inf, score, hessian
+
+    def _differentiate(self, group: Group, theta: np.ndarray, rough: list[int], totals: np.ndarray) -> None:
+        """Fill in by five-point differences the derivatives that have no closed form."""
+        value, score, hessian = unpack(totals, len(theta))
+
+        def along(step: np.ndarray) -> tuple[np.ndarray, float]:
+            near = np.array([group.totals(theta + k * step) for k in _STENCIL]) - totals
+            return _FIRST @ near, _SECOND @ near[:, 0]
+
+        steps = np.zeros(hessian.shape)
+        for i in rough:
+            scale = self.ranges[i].slopes(theta[i])[0] if self.ranges[i].bounded else abs(theta[i]) + 1e-3
+            steps[i, i] = 0.005 * scale / math.sqrt(1 + abs(theta[i]) * self._dimensionless[i])
+            slopes, curvature = along(steps[i])
+            if (bent := abs(curvature) / (group.counts.sum() + abs(value))) > 4e-4:
+                steps[i, i] *= math.sqrt(2.5e-5 / bent)
+                slopes, curvature = along(steps[i])
+            hessian[i] = hessian[:, i] = slopes[1 : 1 + len(theta)] / steps[i, i]
+            score[i], hessian[i, i] = slopes[0] / steps[i, i], curvature / steps[i, i] ** 2
+        for i, j in combinations(rough, 2):
+            own = hessian[i, i] * steps[i, i] ** 2 + hessian[j, j] * steps[j, j] ** 2
+            hessian[i, j] = hessian[j, i] = (along(steps[i] + steps[j])[1] - own) / (
+                2 * steps[i, i] * steps[j, j]
+            )
+
+    @cached_property
+    def _dimensionless(self) -> list[bool]:
+        """A shape r is felt on a scale of √r, not of r."""
+        return [power == 0 for power in self.powers]
+
+    @cached_property
+    def powers(self) -> tuple[float, ...]:
+        """The power of time in each parameter's unit; nan where the formula does not tell."""
+        model = self.model
+        return time_powers(density(model), model.variable, self.symbols, tuple(model.support), model.discrete)
+
+    def thinned(self, size: int) -> "Likelihood":
+        """Nearly the same function, from at most `size` observations of each kind."""
+        if all(len(group.counts) <= size for group in self.groups):
+            return self
+        few = copy.copy(self)
+        few.groups = [group.thinned(size) for group in self.groups]
+        return few
+
+
+def density(model: Any) -> sp.Expr:
+    return model.formula("pmf" if model.discrete else "pdf")
+
+
+def _groups(model: Any, sample: Sample, parameters: tuple) -> list[Group]:
+    """The sample's observations by kind, less those that the model makes certain."""
+    failures, right, left, spans = sample.counted
+    start, end = fixed_ends(model)
+    lower, upper = model.support
+    moving = tuple(e if e.free_symbols else None for e in (lower - int(model.discrete), upper))
+
+    def censored(kind: str, parts: list[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> list[Group]:
+        parts = [part for part in parts if part[2].any()]
+        if not parts:
+            return []
+        values, counts = (np.concatenate([part[i][part[2]] for part in parts]) for i in (0, 1))
+        term = censored_term(model.formula("reliability"), model.variable, parameters, kind, moving)
+        return [Group(term, tuple(np.atleast_2d(values.T)), counts)]
+
+    survived = [(right.values, right.counts, right.values > start)]
+    failed = [(left.values, left.counts, left.values < end)] if left else []
+    between = []
+    if spans:
+        spans = spans.distinct
+        a, b = spans.values.T
+        survived.append((a, spans.counts, (a > start) & (b >= end)))
+        failed.append((b, spans.counts, (a <= start) & (b < end)))
+        between.append((spans.values, spans.counts, (a > start) & (b < end)))
+    groups = [*censored("right", survived), *censored("left", failed), *censored("between", between)]
+    if failures:
+        failures = failures.distinct if model.discrete else failures
+        term = exact_term(density(model), model.variable, parameters)
+        groups.insert(0, Group(term, (failures.values,), failures.counts))
+    return groups
+
+
+@lru_cache(maxsize=256)
+def _compile_conditions(conditions: tuple, parameters: tuple) -> Callable | None:
+    return compile_formulas([sp.And(*conditions)], parameters) if conditions else None
+
+
+@lru_cache(maxsize=256)
+def _solve_end(end: sp.Expr, parameters: tuple) -> tuple[int, Callable, bool]:
+    """The parameter that moves this end of the support, its value given the end, and whether it raises it."""
+    symbol, *others = end.free_symbols
+    place = sp.Dummy(real=True)
+    solutions = [] if others else sp.solve(end - place, symbol, check=False)
+    solution = compile_formulas(solutions[-1:], [place]) if solutions else None
+    rising = end.diff(symbol).is_positive
+    if solution is None or rising is None:
+        raise FitError("fit.tangled_end", end=Math(end))
+    return parameters.index(symbol), solution, bool(rising)

@@ -1,0 +1,188 @@
+"""The maximum of a likelihood, wherever it lies, or the reason why there is none."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symrel.errors import FitError
+from symrel.inference.fitting.likelihood import Likelihood, density
+from symrel.inference.fitting.newton import Climb, climb
+from symrel.inference.fitting.start import guesses, starting_points
+from symrel.inference.fitting.support import fixed_ends
+
+Held = Mapping[int, float]
+
+_WARM_UP = 400  # observations of each kind, on which a large sample's first steps are taken
+_LARGEST_INTEGER = 10**6
+_KNOTS = 40  # places tried at once for a parameter at which the density breaks
+
+
+def maximise(likelihood: Likelihood) -> Climb:
+    with np.errstate(all="ignore"):
+        _check_informative(likelihood)
+        _check_ends(likelihood)
+        found = _search(likelihood, {})
+    if found is None:
+        raise FitError("fit.no_start")
+    if found.ending != "summit":
+        raise _no_estimate(likelihood, found)
+    return found
+
+
+def knots(model: Any) -> list[int]:
+    """The places of the parameters at which the density jumps or has a corner."""
+    return _knots(density(model), model.variable, tuple(model.parameters.values()))
+
+
+@lru_cache(maxsize=256)
+def _knots(pdf: sp.Expr, t: sp.Symbol, parameters: tuple) -> list[int]:
+    switches = {r.lhs - r.rhs for r in pdf.atoms(sp.Rel)} | {f.args[0] for f in pdf.atoms(sp.Abs, sp.sign)}
+    return [place for place, symbol in enumerate(parameters) if switches & {t - symbol, symbol - t}]
+
+
+def _search(likelihood: Likelihood, held: Held) -> Climb | None:
+    """The best climb over the parameters not `held`. Those that calculus cannot move are settled first."""
+    left = [place for place in range(len(likelihood.symbols)) if place not in held]
+
+    def holding(place: int) -> Callable[[float], Climb | None]:
+        return cache(lambda value: _search(likelihood, {**held, place: value}))
+
+    for place in left:
+        if likelihood.symbols[place].is_integer:
+            return _over_integers(likelihood, place, holding(place))
+    for place in set(left) & set(knots(likelihood.model)) - set(likelihood.edges):
+        return _over_knots(likelihood, held, place, holding(place))
+    on_edges = []
+    for place in sorted(set(left) & set(likelihood.edges)):
+        found = holding(place)(likelihood.edges[place])
+        if found and found.ending == "summit" and _presses_on_edge(likelihood, found, place):
+            on_edges.append(found)
+    return _best(on_edges) or _inside(likelihood, held, left)
+
+
+def _inside(likelihood: Likelihood, held: Held, free: list[int]) -> Climb | None:
+    """One or two parameters seldom have a second summit; with more, several climbs are compared."""
+    few = likelihood.thinned(_WARM_UP)
+    climbs = []
+    for start in starting_points(likelihood, held)[: 3 if len(free) < 3 else 3 * len(free)]:
+        climbs.append(climb(few, start, free))
+        if climbs[-1].ending == "summit" and len(free) < 3:
+            break
+    found = _best(climbs)
+    if found is None or few is likelihood:
+        return found
+    polished = climb(likelihood, found.theta, free) if found.ending == "summit" else None
+    if polished and polished.ending == "summit":
+        return polished
+    return _best([climb(likelihood, start, free) for start in starting_points(likelihood, held)[:2]])
+
+
+def _best(climbs: list[Climb | None] | list[Climb]) -> Climb | None:
+    """A summit is preferred to a spike where ℓ has no bound, as is usual, but not to a higher plateau."""
+
+    def merit(found: Climb) -> tuple[bool, float]:
+        return found.ending != "rising", found.loglik + 1e-6 * (found.ending == "summit")
+
+    return max((found for found in climbs if found and found.loglik > -math.inf), key=merit, default=None)
+
+
+def _presses_on_edge(likelihood: Likelihood, found: Climb, place: int) -> bool:
+    edge, allowed = found.theta[place], likelihood.ranges[place]
+    times = likelihood.thinned(_WARM_UP).groups[0].columns[0]
+    room = min(abs(edge) or np.ptp(times) or 1.0, allowed.upper - allowed.lower)
+    inward = found.theta.copy()
+    inward[place] += 1e-7 * room * (1 if edge == allowed.lower else -1)
+    return likelihood.value(inward) < found.loglik
+
+
+def _over_integers(likelihood: Likelihood, place: int, at: Callable[[float], Climb | None]) -> Climb | None:
+    """The first integer after which the profile likelihood falls, by doubling and then halving."""
+
+    def rises(k: int) -> bool:
+        here, after = at(k), at(k + 1)
+        return after is not None and (here is None or after.loglik > here.loglik)
+
+    allowed = likelihood.ranges[place]
+    attained = likelihood.edges.get(place) == allowed.lower
+    low = math.floor(max(allowed.lower, -_LARGEST_INTEGER)) + (not attained)
+    last = math.ceil(min(allowed.upper, low + _LARGEST_INTEGER)) - (
+        likelihood.edges.get(place) != allowed.upper
+    )
+    high, step = low, 1
+    while high < last and rises(high):
+        low, high, step = high + 1, min(high + step, last), 2 * step
+    if high == last and math.isinf(allowed.upper):
+        raise FitError("fit.grows", name=likelihood.names[place])
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if rises(middle) else (low, middle)
+    return at(low)
+
+
+def _over_knots(
+    likelihood: Likelihood, held: Held, place: int, at: Callable[[float], Climb | None]
+) -> Climb | None:
+    """Try a break on each side of the observed times, closing in on the best; then let it move freely."""
+    times = np.unique(np.concatenate([group.columns[0] for group in likelihood.groups]))[1:-1]
+    allowed, found = likelihood.ranges[place], None
+    times = times[(allowed.lower < times) & (times < allowed.upper)]
+    while len(times):
+        stride = math.ceil(len(times) / _KNOTS)
+        tried = [at(float(x)) for time in times[::stride] for x in _both_sides(time)]
+        found = _best([found, *(one for one in tried if one and one.ending == "summit")])
+        if found is None or stride == 1:
+            break
+        centre = int(np.searchsorted(times, found.theta[place]))
+        times = times[max(0, centre - stride) : centre + stride + 1]
+    if found is None:
+        return None
+    free = climb(likelihood, found.theta, [i for i in range(len(found.theta)) if i not in held])
+    return free if free.ending == "summit" and free.loglik > found.loglik + 1e-9 else found
+
+
+def _both_sides(time: float) -> Iterator[float]:
+    yield time
+    yield time + 1e-13 * abs(time)
+    yield time - 1e-13 * abs(time)
+
+
+def _check_informative(likelihood: Likelihood) -> None:
+    failures, right, left, spans = likelihood.sample.counted
+    if not (failures or left or spans):
+        raise FitError("fit.no_failures")
+    if not (failures or right or spans) or not likelihood.groups:
+        raise FitError("fit.no_survivors")
+
+
+def _check_ends(likelihood: Likelihood) -> None:
+    """A failure just at an end of the support needs a density that is positive and finite there."""
+    failures = likelihood.sample.counted.failures
+    if likelihood.model.discrete or not failures:
+        return
+    for end in fixed_ends(likelihood.model):
+        if math.isfinite(end) and (failures.values == end).any():
+            thetas = guesses(likelihood.thinned(_WARM_UP), 30)[1:]
+            at_end = likelihood.groups[0].term.values([np.float64(end)], list(thetas.T))
+            if not np.isfinite(at_end).any():
+                raise FitError("fit.failure_at_zero" if end == 0 else "fit.failure_at_end", time=end)
+
+
+def _no_estimate(likelihood: Likelihood, found: Climb) -> FitError:
+    farthest = int(np.abs(found.drift).argmax())
+    place, drift = found.free[farthest], found.drift[farthest]
+    name, allowed = likelihood.names[place], likelihood.ranges[place]
+    if abs(drift) < 5:
+        names = [likelihood.names[i] for i in found.free]
+        return FitError(
+            "fit.not_identified" if found.ending == "plateau" else "fit.not_converged", names=names
+        )
+    limit = allowed.upper if drift > 0 else allowed.lower
+    if math.isinf(limit):
+        return FitError("fit.grows" if drift > 0 else "fit.falls", name=name)
+    if found.ending == "rising" or limit == likelihood.edges.get(place):
+        return FitError("fit.unbounded", name=name, limit=limit)
+    return FitError("fit.approaches", name=name, limit=limit)

@@ -1,0 +1,79 @@
+"""Newton's method on the score, safeguarded so that it climbs from anywhere and says how it ended."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from symrel.inference.fitting.likelihood import Likelihood
+from symrel.inference.fitting.ranges import Range, coordinates, in_coordinates, points
+
+_MOST_STEPS = 250
+_LONGEST = 2.5  # step in a logarithmic coordinate
+_SINGULAR = 1e-11  # an eigenvalue of the information, scaled to a unit diagonal
+
+
+class Climb(NamedTuple):
+    """Where a climb ended: on a "summit", on a "plateau" where ℓ stops changing, or still "rising"."""
+
+    ending: Literal["summit", "plateau", "rising"]
+    theta: np.ndarray
+    loglik: float
+    free: list[int]  # the places of the parameters that moved
+    score: np.ndarray
+    hessian: np.ndarray
+    drift: np.ndarray  # how far each of them went, in logarithms
+
+
+def ascent(ranges: Sequence[Range], score: np.ndarray, hessian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Newton's step, turned uphill where ℓ is not concave and cut to a safe length; and the least eigenvalue.
+
+    Leading axes, if any, run over separate problems.
+    """
+    scale = 1 / np.sqrt(np.abs(hessian.diagonal(0, -2, -1)) + 1e-4 * score**2 + 1e-300)
+    curvatures, axes = np.linalg.eigh(-hessian * scale[..., None] * scale[..., None, :])
+    along = ((score * scale)[..., None, :] @ axes)[..., 0, :] / np.maximum(np.abs(curvatures), _SINGULAR)
+    step = (axes @ along[..., None])[..., 0] * scale
+    longest = np.abs(step * [one.bounded for one in ranges]).max(axis=-1, keepdims=True)
+    return step / np.maximum(1, longest / _LONGEST), curvatures[..., 0]
+
+
+def climb(likelihood: Likelihood, start: np.ndarray, free: list[int]) -> Climb:
+    ranges = [likelihood.ranges[place] for place in free]
+    bounded = np.array([one.bounded for one in ranges], dtype=bool)
+    theta, origin = start, coordinates(ranges, start[free])
+    u, gain, idle = origin, math.inf, 0
+    value, score, hessian = likelihood.derivatives(theta, free)
+
+    def ended(ending: Literal["summit", "plateau", "rising"]) -> Climb:
+        drift = np.where(bounded, u - origin, np.arcsinh((u - origin) / (np.abs(origin) + 1)))
+        return Climb(ending, theta, value, free, score, hessian, drift)
+
+    if not free or value == -math.inf:
+        return ended("summit" if value > -math.inf else "rising")
+    for _ in range(_MOST_STEPS):
+        slope, curvature = in_coordinates(ranges, theta[free], score, hessian)
+        step, least = ascent(ranges, slope, curvature)
+        before, gain = gain, float(slope @ step)
+        # Either the gain is nil, or it is tiny and rounding keeps it from shrinking further.
+        settled = gain < 1e-15 + 1e-17 * abs(value) or before / 4 < gain < 1e-9
+        if settled and least > _SINGULAR and np.all((np.abs(step) < 1e-4) | ~bounded):
+            felt = np.all((curvature.diagonal() < -1e-7) | ~bounded)
+            return ended(
+                "summit" if felt and ascent(ranges, 0 * score, hessian)[1] > _SINGULAR else "plateau"
+            )
+        floor = value - (1e-7 + 1e-13 * abs(value) if gain < 1e-5 else 0)
+        for halvings in range(50):
+            trial = theta.copy()
+            trial[free] = points(ranges, u + step / 2**halvings)
+            if (found := likelihood.derivatives(trial, free))[0] >= floor:
+                break
+        else:
+            break
+        # Either ℓ has stopped changing, or it climbs a spike too narrow for floats.
+        idle = idle + 1 + halvings // 4 if found[0] - value < 1e-9 or halvings > 15 else 0
+        theta, u, (value, score, hessian) = trial, u + step / 2**halvings, found
+        if idle > 15:
+            break
+    return ended("plateau" if gain < 1e-4 else "rising")

@@ -1,0 +1,91 @@
+"""The values that each parameter may take, and coordinates in which the search meets no wall."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from symrel.algebra.shapes import linear
+
+
+class Range(NamedTuple):
+    """An open interval, with a rising map from the whole line onto it: exponential towards a finite end."""
+
+    lower: float = -math.inf
+    upper: float = math.inf
+
+    @property
+    def bounded(self) -> bool:
+        return self.lower > -math.inf or self.upper < math.inf
+
+    def point(self, u: Any) -> Any:
+        if self.upper == math.inf:
+            return self.lower + np.exp(u) if self.bounded else u
+        if self.lower == -math.inf:
+            return self.upper - np.exp(-u)
+        return self.lower + (self.upper - self.lower) / (1 + np.exp(-u))
+
+    def coordinate(self, x: Any) -> Any:
+        above = np.log(x - self.lower) if self.lower > -math.inf else 0.0
+        below = np.log(self.upper - x) if self.upper < math.inf else 0.0
+        return above - below if self.bounded else x
+
+    def slopes(self, x: Any) -> tuple[Any, Any]:
+        """The first and second derivatives of `point`, where its value is x."""
+        above, below = x - self.lower, self.upper - x
+        if self.upper == math.inf:
+            return (above, above) if self.bounded else (1 + 0 * x, 0 * x)
+        if self.lower == -math.inf:
+            return below, -below
+        first = above * below / (above + below)
+        return first, first * (below - above) / (above + below)
+
+    def within(self, other: "Range") -> "Range":
+        return Range(max(self.lower, other.lower), min(self.upper, other.upper))
+
+
+def points(ranges: Sequence[Range], u: np.ndarray) -> np.ndarray:
+    """The parameters at the coordinates `u`. Here and below, parameters run along the last axis."""
+    return np.array([one.point(column) for one, column in zip(ranges, u.T, strict=True)]).T
+
+
+def coordinates(ranges: Sequence[Range], theta: np.ndarray) -> np.ndarray:
+    return np.array([one.coordinate(column) for one, column in zip(ranges, theta.T, strict=True)]).T
+
+
+def in_coordinates(
+    ranges: Sequence[Range], theta: np.ndarray, score: np.ndarray, hessian: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A score and a Hessian, carried from the parameters to their coordinates by the chain rule."""
+    first, second = np.array([one.slopes(x) for one, x in zip(ranges, theta.T, strict=True)]).swapaxes(0, 1)
+    bend = (score * second.T)[..., None] * np.eye(len(ranges))
+    return score * first.T, hessian * first.T[..., None] * first.T[..., None, :] + bend
+
+
+@lru_cache(maxsize=256)
+def declared_ranges(parameters: tuple, conditions: tuple) -> tuple[tuple[Range, ...], tuple]:
+    """Each parameter's range, and the conditions that are more than a bound on one parameter."""
+    ranges = {
+        s: Range(0.0 if s.is_nonnegative else -math.inf, 0.0 if s.is_nonpositive else math.inf)
+        for s in parameters
+    }
+    others = []
+    for condition in (part for whole in conditions for part in sp.And.make_args(whole)):
+        symbol, *more = condition.free_symbols or [None]
+        ordered = condition.is_Relational and condition.rel_op not in ("==", "!=")
+        line = (
+            linear(condition.gts - condition.lts, symbol)
+            if ordered and symbol in ranges and not more
+            else None
+        )
+        if line is not None:
+            bound = float(-line[1] / line[0])
+            if symbol.is_integer and condition.rel_op.endswith("="):
+                bound -= math.copysign(0.5, line[0])
+            ranges[symbol] = ranges[symbol].within(Range(lower=bound) if line[0] > 0 else Range(upper=bound))
+        elif ordered:
+            others.append(condition)
+    return tuple(ranges.values()), tuple(others)

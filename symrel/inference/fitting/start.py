@@ -1,0 +1,64 @@
+"""Where the search begins: the likeliest of many seeded guesses, each in the units of the data."""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from symrel.inference.fitting.likelihood import Likelihood
+from symrel.inference.fitting.ranges import Range
+
+_OBSERVATIONS = 40  # of each kind are enough to rank guesses
+_UNKNOWN_POWERS = np.array([0, 0, 0, 1, 1, -1, -1, -2, 2, -3])
+
+
+def starting_points(likelihood: Likelihood, held: Mapping[int, float]) -> np.ndarray:
+    """Rows of parameters with a finite likelihood, the likeliest first. There may be none."""
+    few = likelihood.thinned(_OBSERVATIONS)
+    known = not any(map(math.isnan, likelihood.powers))
+    count = min((4 if known else 40) * 3 ** (len(likelihood.ranges) - len(held)), 1500)
+    for widening in (1, 4):
+        thetas = guesses(few, count * widening**2, widening)
+        for place, value in held.items():
+            thetas[:, place] = value
+        values = few.values(thetas)
+        if (found := np.isfinite(values).sum()) or widening > 1:
+            break
+    return thetas[np.argsort(-values, kind="stable")[:found]]
+
+
+def guesses(likelihood: Likelihood, count: int, widening: float = 1) -> np.ndarray:
+    times = np.sort(np.concatenate([column for group in likelihood.groups for column in group.columns]))
+    middle = float(times[len(times) // 2])
+    sizes = np.abs(times[times != 0])
+    typical = float(np.exp(np.log(sizes).mean())) if len(sizes) else 1.0
+    scatter, unknown = _draws(count, len(likelihood.ranges))
+    columns = [
+        _guess(allowed, z * widening, other if math.isnan(power) else power, typical, middle)
+        for allowed, power, z, other in zip(
+            likelihood.ranges, likelihood.powers, scatter, unknown, strict=True
+        )
+    ]
+    return np.array(columns).T
+
+
+def _guess(
+    allowed: Range, z: np.ndarray, power: np.ndarray | float, typical: float, middle: float
+) -> np.ndarray:
+    if not allowed.bounded:
+        pure_number = z + math.log(typical) * (np.arange(len(z)) % 2 == 0)
+        location = middle + z * typical / 4
+        return np.where(power == 0, pure_number, np.where(power == 1, location, z * typical**power))
+    if allowed.upper - allowed.lower < math.inf:
+        return allowed.point(z)
+    size = z + power * math.log(typical)
+    return allowed.point(size if allowed.upper == math.inf else -size)
+
+
+@lru_cache(maxsize=64)
+def _draws(count: int, size: int) -> tuple[np.ndarray, np.ndarray]:
+    random = np.random.default_rng(0)
+    scatter = random.normal(size=(size, count))
+    scatter[:, 0] = 0
+    return scatter, random.choice(_UNKNOWN_POWERS, size=(size, count))

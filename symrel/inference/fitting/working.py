@@ -1,0 +1,189 @@
+"""A maximum-likelihood fit as a worked solution."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symrel.algebra.nodes import release
+from symrel.algebra.numeric import vectorise
+from symrel.algebra.printing import Math, latex, table
+from symrel.errors import FitError
+from symrel.inference.fitting.likelihood import Likelihood, density
+from symrel.inference.fitting.newton import Climb
+from symrel.inference.fitting.results import Fit, LikelihoodFit
+from symrel.inference.tabulation import display, rounded
+from symrel.language import Message, escape, say
+
+_LONGEST_SCORE = 70  # operations; a longer score equation fits no line
+_MOST_ROWS = 20000  # beyond this, likelihood-ratio intervals are computed only on request
+
+
+def likelihood_working(fit: LikelihoodFit, likelihood: Likelihood, summit: Climb) -> str:
+    model = likelihood.model
+    parts = [
+        "### " + say("fit.title_mle", model=model.name),
+        fit.sample.to_markdown(),
+        *_log_likelihood(fit, likelihood, summit),
+        *_irregular(likelihood, summit),
+        *_information(likelihood, summit),
+        _estimates(fit, likelihood, summit),
+        say("fit.likelihood_value"),
+        display(
+            rf"\hat{{\ell}} = {latex(fit.loglik)} \qquad "
+            rf"\mathrm{{AIC}} = 2 \cdot {len(fit.estimates)} - 2\hat{{\ell}} = {latex(fit.aic)}"
+        ),
+        conclusion(fit, model),
+    ]
+    return "\n\n".join(parts)
+
+
+def hat(symbol: sp.Symbol) -> str:
+    letter, mark, index = latex(symbol).partition("_")
+    return rf"\hat{{{letter}}}{mark}{index}"
+
+
+def conclusion(fit: Fit, model: Any) -> str:
+    values = [f"${hat(s)} = {latex(fit.estimates[name])}$" for name, s in model.parameters.items()]
+    listed = say("fit.and").join(filter(None, [", ".join(values[:-1]), values[-1]]))
+    return say("fit.conclusion", model=model.name, values=Written(listed))
+
+
+class Written(str):
+    """Markdown that we wrote, as an argument of a message."""
+
+    def to_markdown(self) -> str:
+        return str(self)
+
+
+def _log_likelihood(fit: Fit, likelihood: Likelihood, summit: Climb) -> Iterator[str]:
+    model, parts = likelihood.model, fit.sample.counted
+    t, f = latex(model.variable), "p" if model.discrete else "f"
+    yield say("fit.contributions_censored" if not fit.sample.complete else "fit.contributions")
+    yield display(rf"{f}({t}) = {latex(density(model), decimals=True)}")
+    if not fit.sample.complete:
+        yield display(rf"R({t}) = {latex(model.formula('reliability'), decimals=True)}")
+    terms = (rf"{f}({t}_i)", rf"R({t}_j)", rf"\left(1 - R({t}_k)\right)", r"\left(R(a_m) - R(b_m)\right)")
+    sums = [
+        rf"\sum_{{{index}=1}}^{{{part.total}}} \ln {term}"
+        for part, term, index in zip(parts, terms, "ijkm", strict=True)
+        if part
+    ]
+    yield say("fit.log_likelihood")
+    yield display(r"\ell = " + " + ".join(sums))
+    total = _with_data(likelihood, summit)
+    if total is not None:
+        yield say("fit.with_data")
+        yield display(rf"\ell = {latex(total)}")
+    if summit.free:
+        yield say("fit.score")
+    for place in summit.free:
+        symbol = likelihood.symbols[place]
+        score = None if total is None else _score(total, symbol)
+        written = "" if score is None or sp.count_ops(score) > _LONGEST_SCORE else f" = {latex(score)}"
+        yield display(rf"\frac{{\partial \ell}}{{\partial {latex(symbol)}}}{written} = 0")
+
+
+def _score(total: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
+    def inside(whole: sp.Sum) -> sp.Expr:
+        factor, rest = sp.factor_terms(whole.function).as_independent(whole.variables[0], as_Add=False)
+        return factor * sp.Sum(rest, *whole.limits)
+
+    score = total.diff(symbol).replace(lambda e: isinstance(e, sp.Sum), inside)
+    return None if score.has(sp.Derivative, sp.meijerg, sp.Subs) else score
+
+
+def _with_data(likelihood: Likelihood, summit: Climb) -> sp.Expr | None:
+    """ℓ with each sum over the data alone worked out. It is shown only if it gives the fit's own value."""
+    model, (failures, right, left, spans) = likelihood.model, likelihood.sample.counted
+    if left or spans or (right and likelihood.edges):
+        return None
+    t = model.variable
+    kinds = [(density(model), failures, "i")] + (
+        [(model.formula("reliability"), right, "j")] if right else []
+    )
+    if any(formula.has(sp.Integral, sp.Sum, sp.Piecewise) for formula, _, _ in kinds):
+        return None
+    weights: dict[sp.Expr, float] = defaultdict(float)
+    total, check = sp.S.Zero, 0.0
+    for formula, part, letter in kinds:
+        index = sp.Symbol(letter, integer=True)
+        for term in sp.Add.make_args(_split_logarithm(formula)):
+            factor, of_data = term.as_independent(t, as_Add=False)
+            check += (
+                vectorise(term, [t, *likelihood.symbols]).roughly(part.values, *summit.theta) @ part.counts
+            )
+            if of_data.has(*likelihood.symbols):
+                each = of_data.xreplace({t: sp.IndexedBase(t.name, positive=t.is_positive)[index]})
+                total += factor * sp.Sum(each, (index, 1, part.total))
+            else:
+                number, rest = factor.as_independent(*likelihood.symbols, as_Add=False)
+                weights[rest] += float(number) * (vectorise(of_data, [t])(part.values) @ part.counts)
+    if not math.isclose(check, summit.loglik, rel_tol=1e-6, abs_tol=1e-6):
+        return None
+    return total + sp.Add(*(_rounded(weight) * rest for rest, weight in weights.items()))
+
+
+def _split_logarithm(formula: sp.Expr) -> sp.Expr:
+    logarithm = sp.expand_log(sp.log(release(formula)), force=True)
+    return sp.expand_mul(logarithm, deep=False)
+
+
+def _rounded(value: float) -> sp.Expr:
+    return sp.Integer(int(value)) if value == round(value) and abs(value) < 1e12 else sp.Float(value)
+
+
+def _irregular(likelihood: Likelihood, summit: Climb) -> Iterator[str]:
+    for place, symbol in enumerate(likelihood.symbols):
+        if place not in summit.free:
+            kind = "integer" if symbol.is_integer else "edge" if place in likelihood.edges else "knot"
+            yield say(f"fit.held_{kind}", symbol=Math(symbol), value=Math(float(summit.theta[place])))
+        elif place in likelihood.edges:
+            yield say("fit.local", symbol=Math(symbol))
+
+
+def _information(likelihood: Likelihood, summit: Climb) -> Iterator[str]:
+    if not summit.free:
+        return
+    values = [f"{hat(likelihood.symbols[i])} = {latex(float(summit.theta[i]))}" for i in summit.free]
+    yield say("fit.solved")
+    yield display(r" \qquad ".join(values))
+    if len(summit.free) == 1:
+        symbol, information = likelihood.symbols[summit.free[0]], -float(summit.hessian[0, 0])
+        yield say("fit.information_one")
+        yield display(
+            rf"I = -\frac{{\partial^2 \ell}}{{\partial {{{latex(symbol)}}}^2}} = {latex(information)} \qquad "
+            rf"\frac{{1}}{{\sqrt{{I}}}} = {latex(information**-0.5)}"
+        )
+        return
+    symbols = [likelihood.symbols[i] for i in summit.free]
+    sizes = np.sqrt(np.outer(summit.hessian.diagonal(), summit.hessian.diagonal()))
+    entries = np.where(np.abs(summit.hessian) < 1e-7 * sizes, 0.0, -summit.hessian).tolist()
+    yield say("fit.information")
+    yield table(
+        ["$I$", *map(Math, symbols)], [[Math(s), *row] for s, row in zip(symbols, entries, strict=True)]
+    )
+
+
+def _estimates(fit: Fit, likelihood: Likelihood, summit: Climb) -> str:
+    small = sum(len(group.counts) for group in likelihood.groups) <= _MOST_ROWS
+    methods = ["wald", "log-wald", "likelihood"][: 2 + small] if summit.free else []
+    rows = []
+    for name, symbol in zip(likelihood.names, likelihood.symbols, strict=True):
+        label = Math(symbol).to_markdown() + ("" if name == symbol.name else f" ({escape(name)})")
+        error = fit.standard_errors[name]
+        cells = [_interval(fit, name, method) for method in methods]
+        rows.append([label, fit.estimates[name], "—" if math.isnan(error) else error, *cells])
+    titles = ["parameter", "estimate", "standard_error", *(method.replace("-", "_") for method in methods)]
+    return table([Message(f"fit.column_{title}") for title in titles], rows)
+
+
+def _interval(fit: Fit, name: str, method: str) -> str:
+    try:
+        lower, upper = map(rounded, fit.interval(name, method=method))
+    except FitError:
+        return "—"
+    return say("fit.range", lower=Math(lower), upper=Math(upper))

@@ -1,0 +1,111 @@
+"""What every test of fit shares: the null hypothesis, and the decision on it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from symrel.algebra.printing import Shown, latex
+from symrel.data.sample import Sample
+from symrel.inference.fitting.fit import as_model, fit
+from symrel.inference.fitting.results import Fit, finite
+from symrel.inference.fitting.working import Written, hat
+from symrel.inference.tabulation import display
+from symrel.language import Message, say
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """The sample comes from `model`, which has numbers for all its parameters.
+
+    `family` is the model before its `estimates` were put in, and `fit` their source, if it is known.
+    """
+
+    model: Any
+    family: Any
+    estimates: dict[str, float]
+    fit: Fit | None = None
+
+    def to_markdown(self) -> str:
+        family = self.family
+        t, name = latex(family.variable), "pmf" if family.discrete else "cdf"
+        formula = f"{'p' if family.discrete else 'F'}({t}) = {latex(family.formula(name), decimals=True)}"
+        values = [
+            f"{hat(family.parameters[role])} = {latex(value)}" for role, value in self.estimates.items()
+        ]
+        estimated = [say("goodness.estimated"), display(r" \qquad ".join(values))]
+        parts = [say("goodness.hypothesis", model=family.name), display(formula)]
+        return "\n\n".join(parts + (estimated if values else [say("goodness.given")]))
+
+
+def hypothesis(sample: Sample, model: Any) -> Hypothesis:
+    """From a fit, a fitted model, a model with free parameters (fitted here), or a fully given one."""
+    if not isinstance(model, Fit):
+        model = as_model(model)
+        if not model.parameters:
+            estimates = {role: float(model.values[role]) for role in model.estimated}
+            return Hypothesis(model, model.origin if estimates else model, estimates)
+        model = fit(model, sample)
+    return Hypothesis(model.model, model.model.origin, model.estimates, model)
+
+
+def model_of(model: Any) -> Any:
+    return model.model if isinstance(model, Fit) else as_model(model)
+
+
+class Decision(Shown):
+    """The outcome of a test of fit. It shows as a worked solution.
+
+    `reject` is whether `p_value` is at most `alpha`, which happens when `statistic` reaches `critical_value`.
+    """
+
+    test: str
+    _symbol: str
+
+    def __init__(self, n: int, statistic: float, p_value: float, critical_value: float, alpha: float) -> None:
+        self.n = n
+        self.statistic = float(statistic)
+        self.p_value = float(p_value)
+        self.critical_value = float(critical_value)
+        self.alpha = float(alpha)
+        self.reject = self.p_value <= self.alpha
+
+    @property
+    def conclusion(self) -> str:
+        return str(self._conclusion())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "test": self.test,
+            "n": self.n,
+            "statistic": finite(self.statistic),
+            "p_value": self.p_value,
+            "critical_value": finite(self.critical_value),
+            "alpha": self.alpha,
+            "reject": self.reject,
+            "conclusion": self.conclusion,
+        }
+
+    def to_markdown(self) -> str:
+        closing = f"**{say('goodness.conclusion')}** {self._conclusion().to_markdown()}"
+        return "\n\n".join(
+            ["### " + say(f"goodness.title_{self.test}"), *self._working(), *self._decision(), closing]
+        )
+
+    def _working(self) -> Iterable[str]:
+        raise NotImplementedError
+
+    def _decision(self) -> Iterable[str]:
+        region = Written(rf"${self._symbol} \ge {latex(self.critical_value)}$")
+        observed = Written(f"${self._symbol} = {latex(self.statistic)}$")
+        key = "goodness.in_region" if self.reject else "goodness.outside_region"
+        return [say(key, region=region, observed=observed), self._p_value()]
+
+    def _p_value(self) -> str:
+        order = r"\le" if self.reject else ">"
+        p = f"= {latex(self.p_value)}" if self.p_value > 1e-300 else r"\approx 0"
+        return display(rf"p {p} {order} \alpha = {latex(self.alpha)}")
+
+    def _conclusion(self) -> Message:
+        return Message(
+            "goodness.rejected" if self.reject else "goodness.not_rejected", percent=100 * self.alpha
+        )
