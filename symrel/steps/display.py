@@ -55,7 +55,9 @@ def _lines(derivation: Derivation) -> Iterator[tuple[Step, str]]:
 def _line(step: Step, decimals: bool, opens: bool) -> str:
     written = latex(step.line, decimals=decimals)
     is_statement = isinstance(step.line, Boolean) and not step.line.is_Symbol
-    equals = r"\approx" if step.line.is_Float else "="
+    equals = r"\approx" if step.line.has(sp.Float) else "="  # typed decimals are exact, never Floats
+    if isinstance(step.line, sp.Eq):
+        written = f" {equals} ".join(latex(side, decimals=decimals) for side in step.line.args)
     if step.label is not None:
         written = f"{latex(step.label, decimals=decimals)} {r':' if is_statement else equals} {written}"
     elif not is_statement and not opens:
@@ -63,7 +65,7 @@ def _line(step: Step, decimals: bool, opens: bool) -> str:
     if step.decimal is not None:
         written += _decimal(step.decimal, written)
     if step.where is not None and step.where is not sp.true:
-        written += rf" \quad ({latex(step.where, decimals=decimals)})"
+        written += rf" \quad \text{{{Message('display.for')}}}\ {latex(step.where, decimals=decimals)}"
     return written
 
 

@@ -19,7 +19,7 @@ def derivation(status="proved", **last):
 
 def test_a_chain_opens_with_its_label_and_goes_on_with_equals():
     markdown = derivation().to_markdown()
-    assert r"| $\displaystyle R(t) = e^{-t} \quad (t < 2)$ | Reason | given |" in markdown
+    assert r"| $\displaystyle R(t) = e^{-t} \quad \text{for}\ t < 2$ | Reason | given |" in markdown
     assert r"| $\displaystyle = e^{-1}$ | Reason | proved |" in markdown
     assert markdown.endswith("This holds for $t > 1$.")
 
@@ -52,6 +52,10 @@ def test_an_unsound_line_is_marked(status, mark, note):
     assert mark in shown
     assert f"Not verified: {note}" in shown
     assert "Not verified" not in str(derivation())
+
+
+def test_a_rounded_root_is_not_called_equal():
+    assert "t ≈ 267.406" in str(derivation(line=sp.Eq(t, 267.40603)))
 
 
 def test_portuguese():

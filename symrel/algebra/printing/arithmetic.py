@@ -148,7 +148,9 @@ class ArithmeticPrinter(LatexPrinter):
             part = self.factor(factor, followed or i + 1 < len(factors), leads and i == 0)
             if not written:
                 written = part
-            elif dots and (factor.is_number or (i > 1 and factors[i - 1].is_number)):
+            elif power_parts(factor)[0] == power_parts(factors[i - 1])[0] or (
+                dots and (factor.is_number or (i > 1 and factors[i - 1].is_number))
+            ):
                 written += rf" \cdot {part}"
             else:
                 written = _beside(written, part)

@@ -1,5 +1,6 @@
 """The order in which a textbook writes terms and factors, and what it puts under the fraction bar."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -10,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from symrel.algebra.nodes import Bar, Held, Notation
 from symrel.algebra.printing.glyphs import GREEK
 
-VARIABLES = frozenset(("t", "x", "tau", "u", "v", "y", "z"))
+VARIABLES = frozenset(("t", "x", "tau", "u", "v", "w", "y", "z"))
 # These reach as far to the right as they can, so nothing may be written after them unbracketed.
 OPEN_ENDED = (sp.Sum, sp.Product, sp.Limit, sp.Derivative)
 LARGE = (*OPEN_ENDED, sp.Integral, sp.Piecewise, Bar)
@@ -102,7 +103,15 @@ def _term_key(term: sp.Expr) -> tuple[Any, ...]:
         if isinstance(factor, sp.exp):
             rates += sum(abs(float(part.as_coeff_Mul()[0])) for part in sp.Add.make_args(factor.args[0]))
     size = sum(sum(1 for _ in sp.preorder_traversal(factor)) for factor in factors)
-    return term.has(*LARGE), others, rates, degree, size, sorted(map(_factor_key, factors))
+    return (
+        term.has(sp.Integral),
+        term.has(*LARGE),
+        others,
+        rates,
+        degree,
+        size,
+        sorted(map(_factor_key, factors)),
+    )
 
 
 def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
@@ -116,11 +125,13 @@ def _rank(base: sp.Expr, exponent: sp.Expr) -> int:
     """Constants, parameters, the variable, brackets, roots, functions, and large operators last."""
     if isinstance(base, LARGE):
         return 12 if isinstance(base, OPEN_ENDED) else 11
+    if base.is_Add and base.has(*LARGE):
+        return 11
     if exponent is sp.S.Half:
         return 5
     if base.is_Symbol:
-        is_time = base.name.rstrip("_0123456789") in VARIABLES
-        return 10 if base.name.startswith("Delta_") else 3 if is_time else 1
+        letter = base.name.partition("_")[0].rstrip("0123456789")
+        return 10 if base.name.startswith("Delta_") else 3 if letter in {*VARIABLES, "s"} else 1
     if base.is_Atom or isinstance(base, Held | sp.binomial):
         return 0
     if isinstance(base, sp.Indexed):
@@ -148,6 +159,33 @@ def product_layout(product: sp.Expr) -> Layout:
     layout.bottom.sort(key=_factor_key)
     _move_after(layout)
     return layout
+
+
+def in_print_order(expr: sp.Expr) -> sp.Expr:
+    """A sum, product or power, unevaluated and with its arguments as they print.
+
+    Whatever then replaces its symbols appears where they stood: λ⁻² gives 1/0.002², not 0.002⁻².
+    """
+    if expr.is_Add:
+        return sp.Add(*ordered_terms(expr), evaluate=False)
+    if not (expr.is_Pow or (expr.is_Mul and not is_as_given(expr))):
+        return expr
+    layout = product_layout(expr)
+    top, bottom = layout.coefficient.as_numer_denom()
+    if bottom > 9:  # a datum such as 0.002 stays one number
+        top, bottom = layout.coefficient, sp.S.One
+    above = [top] * (top is not sp.S.One) + layout.top
+    return _quotient(above, [bottom] * (bottom is not sp.S.One) + layout.bottom, layout.after)
+
+
+def _quotient(top: Iterable[sp.Expr], bottom: Iterable[sp.Expr], after: Iterable[sp.Expr] = ()) -> sp.Expr:
+    below = (power(_ungrouped(factor), sp.S.NegativeOne) for factor in bottom)
+    return sp.Mul(*map(_ungrouped, top), *below, *map(_ungrouped, after), evaluate=False)
+
+
+def _ungrouped(factor: sp.Expr) -> sp.Expr:
+    base, exponent = power_parts(factor)
+    return power(_quotient(*base.args), exponent) if isinstance(base, Group) else factor
 
 
 def _goes_below(exponent: sp.Expr, alone: bool) -> bool:
@@ -211,10 +249,14 @@ def _number_first(base: sp.Expr) -> tuple[Any, ...]:
 def _move_after(layout: Layout) -> None:
     """Keep exponentials and tall factors off a fraction of constants: (β/α)(t/α)^(β−1)."""
     if any(map(_binds_numerator, layout.bottom)):
+        if not any(factor.has(*LARGE) for factor in layout.bottom):
+            layout.after = [factor for factor in layout.top if factor.has(sp.Integral, Bar)]
+            layout.top = [factor for factor in layout.top if factor not in layout.after]
         return
     after = [factor for factor in layout.top if isinstance(factor, sp.exp) or _is_tall(factor)]
     constants = [factor for factor in layout.top if factor not in after and not has_variable(factor)]
-    if after and constants and not any(map(has_variable, layout.bottom)):
+    raised = any(f.is_Pow and has_variable(f.base) and not f.exp.is_Number for f in layout.top)
+    if (after or raised) and constants and not any(map(has_variable, layout.bottom)):
         after = [factor for factor in layout.top if factor not in constants]
     if not layout.bottom and getattr(layout.coefficient, "q", 1) == 1:
         return
@@ -226,7 +268,7 @@ def _binds_numerator(factor: sp.Expr) -> bool:
     base, _ = power_parts(factor)
     if base.is_Atom or isinstance(base, Group | Held):
         return False
-    return has_variable(base) or base.has(sp.exp, *LARGE) or _is_tall(base)
+    return has_variable(base) or base.has(sp.exp, *LARGE) or (base.is_Add and _is_tall(base))
 
 
 def _is_tall(expr: sp.Basic) -> bool:

@@ -13,7 +13,7 @@ Role = Literal[
 ]
 
 _TOKEN = re.compile(r"\\[a-zA-Z]+\s*|\\.|[0-9]+(?:(?:\.|\{,\})[0-9]+)?|\s+|.", re.DOTALL)
-_SPACES = {",", ";", ":", " ", "quad", "qquad", "enspace", "thinspace"}
+_SPACES = {",", ";", ":", " ", "enspace", "thinspace"}
 _SILENT = re.compile(
     r"!|(?:display|text|script)style|(?:no)?limits|[bB]igg?[lrm]?|middle|allowbreak|nonumber"
 )
@@ -104,6 +104,8 @@ class _Reader:
         for table, role in _TABLES:
             if name in table:
                 return [Piece(table[name], role)]
+        if name in ("quad", "qquad"):
+            return [Piece(" ", "comma")]
         if name in _SPACES:
             return [Piece(" ", "space")]
         if _SILENT.fullmatch(name):

@@ -87,7 +87,7 @@ class FormulaPrinter(ArithmeticPrinter):
         if base:
             return self._call(rf"\log_{{{self.script(base[0])}}}", argument)
         written = self._print(argument)
-        bare = argument.is_Symbol or isinstance(argument, sp.Indexed) or written.isdigit()
+        bare = argument.is_Symbol or isinstance(argument, sp.Indexed | AppliedUndef) or written.isdigit()
         return rf"\ln {written}" if bare else rf"\ln{bracket(written)}"
 
     def _print_polygamma(self, expr: sp.polygamma, exp: str | None = None) -> str:

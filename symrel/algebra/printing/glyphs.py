@@ -32,4 +32,4 @@ OPERATORS = frozenset(
 ) | frozenset(("sec", "csc", "sinh", "cosh", "tanh", "coth", "arcsin", "arccos", "arctan"))
 
 SUPERSCRIPTS = dict(zip("0123456789−+n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿ", strict=True))
-SUBSCRIPTS = dict(zip("0123456789−+=ijkn", "₀₁₂₃₄₅₆₇₈₉₋₊₌ᵢⱼₖₙ", strict=True))
+SUBSCRIPTS = dict(zip("0123456789−+=ijkmnrx", "₀₁₂₃₄₅₆₇₈₉₋₊₌ᵢⱼₖₘₙᵣₓ", strict=True))

@@ -6,7 +6,7 @@ from sympy import Rational as Q
 from sympy import exp, gamma, log, oo, pi, sqrt
 
 from symrel.algebra.nodes import Bar, Notation, Phi, PhiInverse, held_power, release, symbol
-from symrel.algebra.printing import latex, text
+from symrel.algebra.printing import in_print_order, latex, text
 from symrel.algebra.reading import parse
 from symrel.language import using
 
@@ -119,10 +119,33 @@ def test_portuguese_has_decimal_commas_and_semicolons():
 def test_unevaluated_trees_stay_as_given():
     with sp.evaluate(False):
         numbers = sp.Mul(5000, gamma(sp.Add(1, sp.Pow(Q(1, 2), -1))))
-        cases = {"3·(−2)": sp.Mul(3, -2), "t t": sp.Mul(t, t), "t + 0": sp.Add(t, 0), "(−2)²": sp.Pow(-2, 2)}
+        cases = {"3·(−2)": sp.Mul(3, -2), "t·t": sp.Mul(t, t), "t + 0": sp.Add(t, 0), "(−2)²": sp.Pow(-2, 2)}
         cases |= {"2·(1/2)": sp.Mul(2, Q(1, 2)), "a − (t + b)": sp.Add(a, sp.Mul(-1, sp.Add(t, b)))}
     assert text(numbers) == "5000·Γ(1 + 1/(1/2))"
     assert [text(expr) for expr in cases.values()] == list(cases)
+
+
+def with_numbers(expr, values):
+    if not expr.args:
+        return values.get(expr, expr)
+    expr = in_print_order(expr)
+    return expr.func(*(with_numbers(part, values) for part in expr.args), evaluate=False)
+
+
+@pytest.mark.parametrize(
+    ("expr", "written"),
+    [
+        (lam**-2, "1/0.002²"),
+        (log(2) / lam, "(ln 2)/0.002"),
+        (lam / (lam - t), "0.002/(0.002 − t)"),
+        (exp(mu + sigma**2 / 2), "e^(5 + 0.8²/2)"),
+        (Phi((log(t) - mu) / sigma), "Φ((ln t − 5)/0.8)"),
+        (1 / (sigma * sqrt(2 * pi)), "1/(0.8·√(2π))"),
+    ],
+)
+def test_numbers_stand_where_their_symbols_stood(expr, written):
+    values = {lam: Q(1, 500), mu: sp.Integer(5), sigma: Q(4, 5)}
+    assert text(with_numbers(expr, values), decimals=True) == written
 
 
 def test_powers_of_symbols_that_may_be_negative_are_not_regrouped():
