@@ -89,7 +89,8 @@ class Description(Shown):
         return [
             *lines,
             say("describe.variance_unbiased" if self._ddof else "describe.variance_plain"),
-            display("S^2", formula, rf"\frac{{{squares}}}{{{self.n}{less}}}", tex(self.variance)),
+            display("S^2", formula),
+            display("S^2", rf"\frac{{{squares}}}{{{self.n}{less}}}", tex(self.variance)),
             display("S", rf"\sqrt{{{tex(self.variance)}}}", tex(self.std)),
         ]
 
@@ -109,9 +110,9 @@ class Description(Shown):
         if self._grouped:
             sides = [rf"{a} + \frac{{{self.n}/2 - {b}}}{{{c}}} \cdot {d}"]
         elif a == b:
-            sides = [f"t_{{({a})}}"]
+            sides = [f"t_{{{a}}}"]
         else:
-            sides = [rf"\frac{{t_{{({a})}} + t_{{({b})}}}}{{2}}", rf"\frac{{{c} + {d}}}{{2}}"]
+            sides = [rf"\frac{{t_{{{a}}} + t_{{{b}}}}}{{2}}", rf"\frac{{{c} + {d}}}{{2}}"]
         return display(r"\hat{t}_{\mathrm{med}}", *sides, tex(self.median))
 
     def _read_shape(self) -> tuple[list[Message], tuple[str, ...]]:

@@ -11,12 +11,13 @@ from symrel.data.counted import Floats, floats
 from symrel.data.sample import Sample, as_sample
 from symrel.errors import DataError
 from symrel.inference.describe import can_describe, describe
-from symrel.inference.life_table import LifeTable, life_table
+from symrel.inference.life_table import LifeTable, life_table, sturges
 from symrel.inference.positions import plotting_positions, require_lifetimes
 from symrel.inference.tabulation import display, figures_of, like, long_table, rounded, tex
 from symrel.inference.trend import trend_of_classes, trend_of_times
 from symrel.language import decimal_mark, say
 
+_FEW = 25
 _FUNCTIONS = [r"$\hat{R}$", r"$\hat{F}$", r"$\hat{f}$", r"$\hat{h}$"]
 
 
@@ -201,6 +202,13 @@ class FromClasses(Empirical):
             display(r"\hat{h}(t)", hazard, tex(self.hazard[i], 4) + self._between(i)),
             display(r"\hat{f}(t)", density, tex(self.pdf[i], 4) + self._between(i)),
         ]
+
+
+def default_classes(sample: Sample) -> int | None:
+    """Sturges' number of classes, where the exact failures are too many to be read one by one."""
+    failures = sample.counted.failures.total
+    own_classes = sample.counted.intervals or sample.counted.left_censored
+    return sturges(failures) if failures > _FEW and not own_classes else None
 
 
 def empirical(

@@ -20,7 +20,7 @@ class StepEstimate(Shown):
     """At each distinct failure time, in `times`: the units `at_risk`, the `failures`, and the `reliability`.
 
     A unit suspended at the time of a failure counts as at risk. `standard_errors`, `lower` and `upper` are
-    those of the estimated function.
+    those of the estimated function. `suspensions` are their distinct times; the data end at `last_seen`.
     """
 
     reliability: Floats
@@ -38,7 +38,8 @@ class StepEstimate(Shown):
         self.failures = failed.counts.astype(np.int64)
         gone = np.cumsum(failed.counts) - failed.counts + units_before(sample, self.times)
         self.at_risk = (sample.n - gone).astype(np.int64)
-        self.last_seen = float(sample.counted.right_censored.values.max(initial=self.times[-1]))
+        self.suspensions = sample.counted.right_censored.distinct.values
+        self.last_seen = float(self.suspensions.max(initial=self.times[-1]))
         self._z = NormalDist().inv_cdf((1 + self.confidence) / 2)
 
     @property

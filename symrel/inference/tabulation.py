@@ -26,10 +26,10 @@ def display(*sides: str) -> str:
     return f"$${' = '.join(sides)}$$"
 
 
-def spelt_out(count: int, term: Callable[[int], str], operator: str = " + ") -> str:
-    """The terms of a sum or a product, with dots in place of the middle ones."""
-    terms = map(term, range(count)) if count <= 4 else (term(0), term(1), r"\dots", term(count - 1))
-    return operator.join(terms)
+def spelt_out(count: int, term: Callable[[int], str]) -> str:
+    """The terms of a sum, with dots in place of the middle ones."""
+    terms = map(term, range(count)) if count <= 3 else (term(0), term(1), r"\dots", term(count - 1))
+    return " + ".join(terms)
 
 
 def long_table(headers: Sequence[Any], count: int, row: Callable[[int], Sequence[Any]]) -> str:

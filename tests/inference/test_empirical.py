@@ -65,7 +65,7 @@ def test_descriptive_measures_point_to_the_exponential():
     assert (d.variance, d.std) == approx((right["sample variance, n-1"], right["standard deviation"]))
     assert plotting_positions(sr.Sample(given["data"])).times.tolist() == right["ordered data"]
     assert d.candidates[0] == "exponential"
-    assert "t_{(18)} = 300" in d.to_markdown()
+    assert "t_{18} = 300" in d.to_markdown()
 
 
 def test_descriptive_measures_point_to_the_normal():

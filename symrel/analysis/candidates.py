@@ -1,0 +1,88 @@
+"""Fitting and testing each candidate model, and choosing among them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from symrel.data.sample import Sample
+from symrel.errors import FitError, SymrelError
+from symrel.inference.fitting.fit import as_model, fit
+from symrel.inference.fitting.results import Fit
+from symrel.inference.goodness.chi_square import chi_square
+from symrel.inference.goodness.edf import kolmogorov_smirnov
+from symrel.inference.goodness.hypothesis import Decision
+from symrel.language import Message
+from symrel.models.families import Exponential, Gamma, Lognormal, Normal, Rayleigh, Weibull
+
+FAMILIES = {f.__name__.lower(): f for f in (Exponential, Weibull, Normal, Lognormal, Gamma, Rayleigh)}
+USUAL = ("exponential", "weibull", "normal", "lognormal", "gamma")
+CLOSE = 2.0  # the data give models whose AICs are this near about equal support
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A model fitted by maximum likelihood, the r² of its probability plot, and the tests that apply."""
+
+    name: Any
+    fit: Fit
+    r_squared: float | None
+    tests: dict[str, Decision]
+
+    @property
+    def rejected(self) -> bool:
+        return any(test.reject for test in self.tests.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        tests = {name: test.to_dict() for name, test in self.tests.items()}
+        return self.fit.to_dict() | {"r_squared": self.r_squared, "tests": tests, "rejected": self.rejected}
+
+
+def known_models(models: Any) -> list[Any]:
+    """Models with free parameters, from models, families or their names."""
+    listed = USUAL if models is None else models if isinstance(models, list | tuple) else [models]
+    for name in listed:
+        if isinstance(name, str) and name.lower() not in FAMILIES:
+            raise SymrelError("analysis.unknown_model", name=name, known=list(FAMILIES))
+    found = [as_model(FAMILIES[model.lower()] if isinstance(model, str) else model) for model in listed]
+    if not found or any(model.discrete or not model.parameters for model in found):
+        raise SymrelError("analysis.bad_models")
+    return found
+
+
+def try_each(sample: Sample, models: Iterable[Any], alpha: float) -> tuple[list[Candidate], list[Message]]:
+    """The candidates in order of AIC, and why each of the other models could not be fitted."""
+    candidates, refusals = [], []
+    for model in models:
+        try:
+            fitted = fit(model, sample)
+        except FitError as refusal:
+            refusals.append(Message("analysis.left_out", model=model.name, reason=refusal.message))
+        else:
+            line = _if_it_applies(fit, model, sample, method="rry")
+            tests = _tests(sample, fitted, alpha)
+            candidates.append(Candidate(model.name, fitted, line and line.r_squared, tests))
+    if not candidates:
+        raise FitError("analysis.none_fitted", reason=refusals[0])
+    return sorted(candidates, key=lambda candidate: candidate.fit.aic), refusals
+
+
+def choose(ranked: list[Candidate]) -> tuple[Candidate | None, list[Candidate]]:
+    """Of the models that are not rejected and are close to the lowest AIC: the simplest, and the others."""
+    standing = [candidate for candidate in ranked if not candidate.rejected]
+    close = [candidate for candidate in standing if candidate.fit.aic - standing[0].fit.aic < CLOSE]
+    chosen = min(close, key=lambda candidate: len(candidate.fit.estimates), default=None)
+    return chosen, [candidate for candidate in close if candidate is not chosen]
+
+
+def _tests(sample: Sample, fitted: Fit, alpha: float) -> dict[str, Decision]:
+    by_classes = _if_it_applies(chi_square, sample, fitted, alpha=alpha)
+    by_distance = _if_it_applies(kolmogorov_smirnov, sample, fitted, alpha=alpha)
+    tests = (by_classes if by_classes and by_classes.valid else None, by_distance)
+    return {test.test: test for test in tests if test}
+
+
+def _if_it_applies(method: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
+    try:
+        return method(*arguments, **options)
+    except SymrelError:
+        return None

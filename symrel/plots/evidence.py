@@ -1,0 +1,187 @@
+"""Figures that weigh a model against data: the histogram, the likelihood and the critical region."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from symrel.algebra.printing import text
+from symrel.data.counted import Floats
+from symrel.data.sample import Sample, as_sample
+from symrel.errors import FitError, SymrelError
+from symrel.inference.empirical import empirical
+from symrel.inference.fitting.fit import as_model, fit
+from symrel.inference.fitting.results import Fit, check_fraction
+from symrel.inference.goodness.chi_square import ChiSquareTest
+from symrel.inference.life_table import life_table, sturges
+from symrel.language import number
+from symrel.plots.canvas import BLUE, DASHES, INK, RED, Axes, axes, finish, literal, stroke, time_label, words
+from symrel.plots.curves import draw_model, function_label
+from symrel.plots.subjects import subjects
+
+_BARS = {"color": "#D9D9D9", "edgecolor": "#777777", "linewidth": 0.8}
+_LEVELS = (0.5, 0.9, 0.95, 0.99)
+
+
+def histogram(
+    sample: Any,
+    *models: Any,
+    classes: int | None = None,
+    edges: Any = None,
+    unit: str | None = None,
+    ax: "Axes | None" = None,
+) -> Axes:
+    """The sample's density in classes, under that of each model or fit. Free parameters are fitted.
+
+    By default the classes are a grouped sample's own, or Sturges' number between the least and greatest time.
+    """
+    sample = as_sample(sample)
+    free = [hasattr(model, "formula") and as_model(model).parameters for model in models]
+    fitted = [
+        fit(model, sample) if needs_fit else model for model, needs_fit in zip(models, free, strict=True)
+    ]
+    found = subjects(fitted, "pdf") if models else []
+    if not all(subject.is_model for subject in found):
+        raise SymrelError("plots.only_models")
+    counts = any(subject.thing.discrete for subject in found)
+    ends, heights = _bars(sample, classes, edges, counts)
+    ax = axes(ax)
+    label = words("sample") if found else None
+    ax.bar(ends[:-1], heights, np.diff(ends), align="edge", label=label, **_BARS)
+    margin = (ends[-1] - ends[0]) / 12
+    span = (ends[0] - margin if counts or not 0 <= ends[0] < 3 * margin else 0, ends[-1] + margin)
+    tops = [draw_model(ax, s.thing, "pdf", span, stroke(ax) | {"label": s.label}) for s in found]
+    ax.set(xlim=span, ylim=(0, 1.08 * max(heights.max(), min(max(tops, default=0), 2 * heights.max()))))
+    if counts:
+        ax.locator_params(axis="x", integer=True)
+        return finish(ax, words("count"), words("relative_frequency"))
+    return finish(ax, time_label(unit), function_label("pdf"))
+
+
+def _bars(sample: Sample, classes: int | None, edges: Any, counts: bool) -> tuple[Floats, Floats]:
+    times = sample.counted.failures.values
+    if edges is None and sample.complete and np.ptp(times) > 0:
+        if counts and classes is None and np.ptp(times) < 200:
+            edges = np.arange(times.min() - 0.5, times.max() + 1)
+        else:
+            size = len(life_table(sample, classes=classes).failures)
+            edges, classes = np.linspace(times.min(), times.max(), size + 1), None
+    if sample.complete:
+        table = life_table(sample, classes=classes, edges=edges)
+        return table.edges, table.failures / sample.n / table.widths
+    if classes is None and edges is None and not (sample.counted.intervals or sample.counted.left_censored):
+        classes = sturges(max(sample.counted.failures.total, 1))
+    estimate = empirical(sample, classes=classes, edges=edges)
+    return estimate.times, estimate.pdf
+
+
+def likelihood(
+    fitted: Fit, *parameters: str, log: bool = False, level: float = 0.95, ax: "Axes | None" = None
+) -> Axes:
+    """The likelihood around a fit's maximum: a curve for one parameter, contours for two.
+
+    Parameters that are not named stay at their estimates. `log` draws the curve of ln L.
+    """
+    if not isinstance(fitted, Fit) or fitted.method != "mle":
+        raise SymrelError("plots.needs_likelihood_fit")
+    check_fraction("level", level)
+    names = parameters or tuple(fitted.estimates)
+    if not set(names) <= set(fitted.estimates) or len(set(names)) != len(names) or len(names) > 2:
+        raise SymrelError("plots.which_parameters", known=list(fitted.estimates))
+    if len(names) == 2:
+        return _contours(fitted, names, level, axes(ax, (6.4, 4.8)))
+    return _curve(fitted, names[0], log, level, axes(ax))
+
+
+def _letter(fitted: Fit, name: str) -> str:
+    return literal(text(fitted.model.origin.parameters[name]))
+
+
+def _reach(fitted: Fit, name: str, level: float, count: int) -> Floats:
+    """Values of the parameter over its interval at `level`, or around the estimate where it has none."""
+    estimate = fitted.estimates[name]
+    try:
+        low, high = fitted.interval(name, level=level)
+    except FitError:
+        low, high = estimate - abs(estimate) * 0.5 - (not estimate), estimate + abs(estimate) + (not estimate)
+    # An interval may be open, or reach so far on one side that the maximum would be lost at the other.
+    nearer = min(side for side in (estimate - low, high - estimate, np.inf) if side > 0)
+    nearer = nearer if np.isfinite(nearer) else abs(estimate) or 1.0
+    values = np.linspace(max(low, estimate - 8 * nearer), min(high, estimate + 8 * nearer), count)
+    whole = fitted.model.origin.parameters[name].is_integer
+    return np.unique(np.append(values.round() if whole else values, estimate))
+
+
+def _curve(fitted: Fit, name: str, log: bool, level: float, ax: Axes) -> Axes:
+    estimate, letter = fitted.estimates[name], _letter(fitted, name)
+    values = _reach(fitted, name, 0.9995, 400)
+    logs = fitted.log_likelihood(**{name: values})
+    # Many observations make L itself too small to label, or to hold in a float.
+    relative = not log and abs(fitted.loglik) > 9
+
+    def height(loglik: Any) -> Any:
+        return loglik if log else np.exp(loglik - fitted.loglik * relative)
+
+    ax.plot(values, height(np.where(np.isfinite(logs) | (not log), logs, np.nan)), **stroke(ax))
+    peak = words("maximum_at", values=f"{letter} = {number(estimate, 4)}")
+    ax.plot(estimate, height(fitted.loglik), "o", color=RED, label=peak)
+    ax.axvline(estimate, color=RED, linestyle=":", linewidth=1)
+    if len(fitted.estimates) == 1 and np.isfinite(fitted.standard_errors[name]):
+        low, high = fitted.interval(name, level=level)
+        label = words("interval", level=100 * level, low=number(low, 4), high=number(high, 4))
+        ends, cut = (
+            np.clip([low, high], values[0], values[-1]),
+            fitted.loglik - special.chdtri(1, 1 - level) / 2,
+        )
+        ax.plot(ends, [height(cut)] * 2, color=INK, linestyle="--", linewidth=1, marker="|", label=label)
+    ax.set_xlim(values[0], values[-1])
+    bottom = ax.get_ylim()[0] if log else 0
+    ax.set_ylim(bottom, bottom + 1.22 * (height(fitted.loglik) - bottom))  # with room for the legend
+    return finish(
+        ax, letter, words("log_likelihood" if log else "relative_likelihood" if relative else "likelihood")
+    )
+
+
+def _contours(fitted: Fit, names: tuple[str, ...], level: float, ax: Axes) -> Axes:
+    levels = sorted({*_LEVELS, level})
+    outermost = special.chdtr(1, 1.2 * special.chdtri(2, 1 - levels[-1]))
+    x, y = np.meshgrid(*(_reach(fitted, name, outermost, 90) for name in names))
+    deviance = np.minimum(2 * (fitted.loglik - fitted.log_likelihood(**{names[0]: x, names[1]: y})), 1e3)
+    cuts = special.chdtri(2, 1 - np.array(levels))
+    ax.contourf(x, y, deviance, [-1, cuts[levels.index(level)]], colors=[BLUE], alpha=0.15)
+    for i, (each, cut) in enumerate(zip(levels, cuts, strict=True)):
+        dashes = DASHES[0 if each == level else 1 + i % 5]
+        ax.contour(x, y, deviance, [cut], colors=[BLUE], linestyles=[dashes], linewidths=1.4)
+        ax.plot([], [], color=BLUE, linestyle=dashes, label=words("region", level=100 * each))
+    letters, estimates = [_letter(fitted, name) for name in names], [fitted.estimates[name] for name in names]
+    values = "; ".join(f"{letter} = {number(v, 4)}" for letter, v in zip(letters, estimates, strict=True))
+    ax.plot(*estimates, "o", color=RED, label=words("maximum_at", values=values))
+    return finish(ax, letters[0], letters[1])
+
+
+def critical_region(test: Any, *, ax: "Axes | None" = None) -> Axes:
+    """The chi-square density of a test's statistic, with the critical region and the value observed."""
+    if not isinstance(test, ChiSquareTest):
+        raise SymrelError("plots.needs_chi_square")
+    half, critical = test.df / 2, test.critical_value
+    usual = max(special.chdtri(test.df, 0.002), 1.3 * critical)
+    end = float(np.clip(1.1 * test.statistic, usual, 3 * usual))
+
+    def density(x: Floats) -> Floats:
+        return np.exp(special.xlogy(half - 1, x / 2) - x / 2 - special.gammaln(half)) / 2
+
+    ax = axes(ax)
+    x, tail = np.linspace(end / 2000, end, 800), np.linspace(critical, end, 200)
+    ax.plot(x, density(x), label=words("chi_square", df=test.df), **stroke(ax))
+    region = words("critical_region", value=number(critical, 4), alpha=test.alpha)
+    ax.fill_between(
+        tail, density(tail), facecolor=RED, alpha=0.5, hatch="///", edgecolor="white", label=region
+    )
+    ax.axvline(critical, color=RED, linewidth=1, ymax=0.35)
+    observed = words("observed", value=number(test.statistic, 4), p=number(test.p_value, 3))
+    if test.statistic <= end:
+        ax.axvline(test.statistic, color=INK, linestyle="--", linewidth=1.5, label=observed)
+    else:
+        ax.plot(end, 0.1, ">", color=INK, transform=ax.get_xaxis_transform(), clip_on=False, label=observed)
+    ax.set(xlim=(0, end), ylim=(0, 1.3 * density(np.array(max(test.df - 2, 0.2)))))
+    return finish(ax, "χ²", words("pdf"), legend="upper right")

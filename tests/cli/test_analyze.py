@@ -1,0 +1,40 @@
+import json
+
+import pytest
+
+from symrel.cli.app import main
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    path = tmp_path / "tempos.csv"
+    path.write_text("horas;situação\n1.200;falha\n800;falha\n2.000;suspensão\n", encoding="cp1252")
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main(["analyze", str(path), "--model", "exponential", *arguments])
+        return ended.value.code or 0, *capsys.readouterr()
+
+    return run
+
+
+def test_an_ambiguous_file_is_refused_with_the_flag_that_settles_it(run):
+    status, out, err = run()
+    assert (status, out) == (1, "")
+    assert "1.200" in err and "--decimal" in err
+
+
+def test_json_gives_the_figures(run):
+    status, out, _ = run("--decimal", "comma", "--json")
+    assert status == 0
+    assert json.loads(out)["candidates"][0]["estimates"] == pytest.approx({"rate": 2 / 4000})
+
+
+def test_the_study_in_portuguese(run):
+    out = run("--decimal", ",", "--lang", "pt")[1]
+    assert "Windows-1252" in out and "Conclusão" in out and "base64" not in out
+
+
+def test_a_saved_study_has_figures(run, tmp_path):
+    run("--decimal", ",", "-o", str(page := tmp_path / "study.html"))
+    assert page.read_text(encoding="utf-8").count("<img") == 3
