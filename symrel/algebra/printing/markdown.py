@@ -44,16 +44,20 @@ class Math:
         return text(self.expr, decimals=self.decimals)
 
 
-def plain(markdown: str) -> str:
-    """Inline Markdown as terminal text: maths in Unicode, and no markup or figures."""
-    return _INLINE.sub(_plain_part, markdown)
+def plain(markdown: str, *, unbroken: int = 0) -> str:
+    """Inline Markdown as terminal text: maths in Unicode, and no markup or figures.
+
+    A formula of up to `unbroken` characters gets no-break spaces.
+    """
+    return _INLINE.sub(lambda found: _plain_part(found, unbroken), markdown)
 
 
-def _plain_part(found: re.Match[str]) -> str:
+def _plain_part(found: re.Match[str], unbroken: int) -> str:
     if formula := found["math"] or found["display"]:
-        return flatten(formula)
+        written = flatten(formula)
+        return written.replace(" ", "\u00a0") if len(written) <= unbroken else written
     if inner := found["label"] or found["stressed"]:
-        return plain(inner)
+        return plain(inner, unbroken=unbroken)
     return found["escaped"] or found["code"] or html.unescape(found["entity"] or "")
 
 

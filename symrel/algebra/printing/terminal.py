@@ -35,7 +35,7 @@ def layout(markdown: str, *, width: int | None = None, encoding: str | None = No
             written += "\n" if in_list and block["bullet"] else "\n\n"
             written += "\n".join(line.rstrip() for line in lines)
             in_list = bool(block["bullet"])
-    return written.lstrip("\n")
+    return written.lstrip("\n").replace("\u00a0", " ")
 
 
 @dataclass
@@ -44,7 +44,7 @@ class _Page:
     encoding: str | None
 
     def text(self, markdown: str) -> str:
-        return printable(plain(markdown), self.encoding).strip()
+        return printable(plain(markdown, unbroken=_NARROWEST + 4), self.encoding).strip()
 
     def rule(self, character: str, length: int) -> str:
         return printable(character, self.encoding) * min(length, self.width)
@@ -100,7 +100,7 @@ class _Page:
 def wrap(text: str, width: int, indent: str = "") -> list[str]:
     """Break at spaces, and in a formula before the outermost operator that lets the line fit."""
     lines: list[str] = []
-    words = text.split()
+    words = re.findall(r"[^ \t\n]+", text)
     while words:
         margin = indent if lines else ""
         count, used = 1, len(margin) + _width(words[0])

@@ -58,6 +58,10 @@ def test_a_wide_table_wraps_to_the_width_and_loses_nothing():
     assert shown.count("e^(") == 11
 
 
+def test_a_short_formula_is_not_broken_across_lines():
+    assert layout("some words come first, so $a + b = c + d$", width=34).splitlines()[1] == "a + b = c + d"
+
+
 def test_blocks():
     shown = layout("### A\n\none\ntwo\n\n- x\n- y\n\n```\n$a$  *b*\n```\n\n$$t^2$$", width=40)
     assert shown == "A\n═\n\none two\n\n- x\n- y\n\n    $a$  *b*\n\n    t²"
