@@ -54,11 +54,18 @@ def _runs(items: list[_Item], limit: float, level: int = 0) -> Iterator[list[_It
     """Cut at relations; then between terms; then between factors; then inside a bracket or a fraction."""
     if _width(items) <= limit:
         yield items
-    elif level < 3:
+    elif level < 2 or (level == 2 and not _has_long_sum(items, limit)):
         for run in _split(items, level):
             yield from _runs(run, limit, level + 1)
     else:
         yield from _opened(items, limit)
+
+
+def _has_long_sum(items: list[_Item], limit: float) -> bool:
+    """A product of a short factor and a long sum is best cut inside the sum."""
+    widest = max(items, key=lambda item: item.width)
+    is_sum = widest.source.startswith(r"\left(") and any(item.source in _SIGNS for item in widest.parts[1])
+    return is_sum and _width(items) - widest.width < limit / 3
 
 
 def _split(items: list[_Item], level: int) -> Iterator[list[_Item]]:
@@ -113,7 +120,7 @@ def _glued(parts: list[list[_Item]], limit: float) -> list[list[_Item]]:
     """Cut the odd parts, and keep each bracket (the even parts) with what it opens or closes."""
     runs = [parts[0]]
     for inner, closing in zip(parts[1::2], parts[2::2], strict=True):
-        first, *others = _runs(inner, limit - 3)
+        first, *others = _runs(inner, max(limit - 3 - _width(runs[-1]), limit / 2))
         runs[-1] = runs[-1] + first
         runs += others
         runs[-1] = runs[-1] + closing
