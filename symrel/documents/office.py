@@ -16,6 +16,7 @@ _A4 = (
     '<w:sectPr><w:pgSz w:w="11906" w:h="16838"/><w:pgMar w:top="1134" w:right="1134" w:bottom="1134" '
     'w:left="1134" w:header="567" w:footer="567" w:gutter="0"/></w:sectPr>'
 )
+_DECIMAL = re.compile(r'upright\("([0-9]+),([0-9]+)"\)')
 _FLUSH_LEFT = b'<m:jc m:val="center"', b'<m:jc m:val="left"'
 
 
@@ -28,6 +29,7 @@ def markdown_to_pdf(markdown: str) -> bytes:
         folder = Path(name)
         source = folder / "document.typ"
         body = convert(markdown, "typst", folder).decode("utf-8")
+        body = _DECIMAL.sub(r'upright(\1 class("normal", \\,) \2)', body)  # Typst puts space around a string
         source.write_text(f"{settings}{style}\n{body}", encoding="utf-8")
         try:
             return bytes(typst.compile(str(source), root=name))

@@ -131,7 +131,7 @@ def _rank(base: sp.Expr, exponent: sp.Expr) -> int:
         return 5
     if base.is_Symbol:
         letter = base.name.partition("_")[0].rstrip("0123456789")
-        return 10 if base.name.startswith("Delta_") else 3 if letter in {*VARIABLES, "s"} else 1
+        return 10 if base.name.startswith("Delta_") else 3 if letter in {*VARIABLES, "s", "T"} else 1
     if base.is_Atom or isinstance(base, Held | sp.binomial):
         return 0
     if isinstance(base, sp.Indexed):
