@@ -95,7 +95,7 @@ class Analysis(Shown):
             f"### {say('analysis.data')}",
             self.sample.to_markdown(),
             *(part.to_markdown() for part in (self.description, self.kaplan_meier) if part),
-            self.empirical and self.empirical.to_markdown(measures=False),
+            self.empirical.to_markdown(measures=False) if self.empirical else None,
             drawn.get("empirical"),
             *self._straightness(),
             drawn.get("papers"),
@@ -222,6 +222,6 @@ def _lives(chosen: Candidate) -> dict[str, dict[str, float | None]]:
         try:
             low, high = fitted.interval("mean") if p is None else fitted.life_interval(1 - p)
         except FitError:
-            low = high = None  # type: ignore[assignment]
+            low = high = None
         lives[name] = {"estimate": value, "lower": low, "upper": high}
-    return lives  # type: ignore[return-value]
+    return lives

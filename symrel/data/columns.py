@@ -127,7 +127,8 @@ def find_layout(rows: list[Row], named: set[str]) -> Layout:
     at = _header_index(rows[:start], width, named)
     header = None if at is None else rows[at]
     below = [] if at is None else [row for row in rows[at + 1 : start] if not _is_units(row)]
-    body, skipped = [], [row for row in rows[:start] if row is not header and row not in below]
+    body: list[Row] = []
+    skipped = [row for row in rows[:start] if row is not header and row not in below]
     for row in below + rows[start:end]:
         aside = row.cells[0][:2] == "# " or (header is not None and row.cells == header.cells)
         (skipped if aside else body).append(row)

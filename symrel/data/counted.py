@@ -112,7 +112,7 @@ def floats(given: Any, name: str) -> Floats:
     if isinstance(given, str | bytes) or hasattr(given, "__fspath__"):
         raise DataError("data.text_for_times", name=name)
     if isinstance(given, np.ma.MaskedArray):
-        given = given.astype(float).filled(np.nan)
+        given = np.ma.filled(given.astype(float), np.nan)
     if isinstance(given, Iterable) and not hasattr(given, "__array__"):
         given = list(given)
     try:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import matplotlib.axes
 
 Axes: TypeAlias = "matplotlib.axes.Axes"
+Style: TypeAlias = dict[str, Any]
 
 SIZE = (6.4, 4.0)
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Dashes differ too, for print.
@@ -21,7 +22,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 BLUE, RED, GREEN = COLOURS[:3]
 INK, GREY = "#222222", "#8A8A8A"
-DATA_STROKE: dict[str, Any] = {"color": INK, "linestyle": "-", "linewidth": 1.4, "gid": "data"}
+DATA_STROKE: Style = {"color": INK, "linestyle": "-", "linewidth": 1.4, "gid": "data"}
 _MOST_POINTS = 2000
 
 
@@ -55,7 +56,7 @@ def figure_markdown(
     return f"![{caption.to_markdown()}](data:image/png;base64,{base64.b64encode(png.getvalue()).decode()})"
 
 
-def stroke(ax: Axes) -> dict[str, Any]:
+def stroke(ax: Axes) -> Style:
     """The colour and dashes of the next curve, counting those of earlier calls on the same axes."""
     drawn = sum(line.get_gid() == "curve" for line in ax.lines)
     colour, dashes = COLOURS[drawn % len(COLOURS)], DASHES[drawn % len(DASHES)]
@@ -89,7 +90,7 @@ def number_format(scale: float = 1.0) -> Any:
     return FuncFormatter(written)
 
 
-def finish(ax: Axes, xlabel: str, ylabel: str, *, legend: str | None = "best") -> Axes:
+def finish(ax: Axes, xlabel: str, ylabel: str, *, legend: Any = "best") -> Axes:
     ax.set_xlabel(xlabel)
     ax.set_ylabel(ylabel)
     ax.xaxis.set_major_formatter(number_format())
@@ -97,7 +98,7 @@ def finish(ax: Axes, xlabel: str, ylabel: str, *, legend: str | None = "best") -
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(True, color="#E4E4E4", linewidth=0.7)
     ax.set_axisbelow(True)
-    if legend and ax.get_legend_handles_labels()[0]:
+    if ax.get_legend_handles_labels()[0]:
         ax.legend(loc=legend, fontsize="small", edgecolor="none", framealpha=0.85)
     return ax
 

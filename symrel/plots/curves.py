@@ -15,6 +15,7 @@ from symrel.language import number
 from symrel.plots.canvas import (
     DATA_STROKE,
     Axes,
+    Style,
     axes,
     finish,
     literal,
@@ -74,7 +75,12 @@ def functions(*things: Any, span: Any = None, unit: str | None = None, ax: Any =
             legend.remove()
         curves = [line for line in panels[2].lines if line.get_gid()]
         panels[5].axis("off")
-        panels[5].legend(curves, [s.label for s in found["reliability"]], loc="center", frameon=False)
+        # A sample is estimated in one way for R and in another for f, so neither name suits it here.
+        labels = [
+            a.label if a.label == b.label else a.label.replace(words("kaplan_meier"), words("sample"))
+            for a, b in zip(found["reliability"], found["pdf"], strict=True)
+        ]
+        panels[5].legend(curves, labels, loc="center", frameon=False)
     return panels[: len(FUNCTIONS)]
 
 
@@ -156,7 +162,7 @@ def _reveal_labels(ax: Axes) -> None:
             line.set_label(literal(str(line.get_label()).removeprefix("_").replace(r"\$", "$")))
 
 
-def draw_model(ax: Axes, model: Any, function: str, span: Span, style: dict[str, Any]) -> float:
+def draw_model(ax: Axes, model: Any, function: str, span: Span, style: Style) -> float:
     """Draw the curve, and return the height that shows it well."""
     times = times_over(model, span)
     values = getattr(model, "pmf" if model.discrete and function == "pdf" else function)(times)
@@ -165,7 +171,7 @@ def draw_model(ax: Axes, model: Any, function: str, span: Span, style: dict[str,
         ax.plot(times, values, **style)
         return _height(times, values, model)
     if function in ("pdf", "hazard"):
-        ax.plot(times, values, **style | {"linestyle": ":", "linewidth": 1, "marker": "o", "markersize": 4})
+        ax.plot(times, values, marker="o", markersize=4, **style)[0].set(linestyle=":", linewidth=1)
     else:
         ax.plot(times, values, drawstyle="steps-post", **style)
     return float(np.nanmax(values, initial=0))
@@ -190,7 +196,7 @@ def _height_in_company(model: Any, function: str, top: float) -> float:
     return min(top, 1.1 * float(np.nanmax(late)))
 
 
-def _draw_empirical(ax: Axes, estimate: Empirical, function: str, style: dict[str, Any]) -> float:
+def _draw_empirical(ax: Axes, estimate: Empirical, function: str, style: Style) -> float:
     if function in ("pdf", "hazard"):
         rates = getattr(estimate, function)
         values = np.append(rates, rates[-1:] if len(rates) else np.nan)
@@ -198,12 +204,12 @@ def _draw_empirical(ax: Axes, estimate: Empirical, function: str, style: dict[st
     else:
         shown = thinned(len(estimate.times))
         values = _from_reliability(estimate.reliability[shown], function)
-        marker = {"marker": "o", "markersize": 4.5} if len(shown) < 100 else {}
-        ax.plot(estimate.times[shown], values, **style | marker | {"linewidth": 1.2})
+        marker = "o" if len(shown) < 100 else ""
+        ax.plot(estimate.times[shown], values, marker=marker, markersize=4.5, **style)[0].set(linewidth=1.2)
     return float(np.nanmax(values, initial=0))
 
 
-def _draw_steps(ax: Axes, estimate: StepEstimate, function: str, style: dict[str, Any]) -> float:
+def _draw_steps(ax: Axes, estimate: StepEstimate, function: str, style: Style) -> float:
     shown = thinned(len(estimate.times))
     times = np.concatenate([[0], estimate.times[shown], [estimate.last_seen]])
 
@@ -213,7 +219,7 @@ def _draw_steps(ax: Axes, estimate: StepEstimate, function: str, style: dict[str
     bounds = (estimate.lower, estimate.upper)
     low, high = (steps(np.exp(-b) if isinstance(estimate, NelsonAalen) else b) for b in bounds)
     values = steps(estimate.reliability)
-    ax.plot(times, values, drawstyle="steps-post", **style | {"linewidth": 1.6})
+    ax.plot(times, values, drawstyle="steps-post", **style)
     band = words("band", level=100 * estimate.confidence)
     label = None if band in ax.get_legend_handles_labels()[1] else band
     ax.fill_between(times, low, high, step="post", color=style["color"], alpha=0.14, linewidth=0, label=label)

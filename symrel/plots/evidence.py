@@ -19,7 +19,6 @@ from symrel.plots.canvas import BLUE, DASHES, INK, RED, Axes, axes, finish, lite
 from symrel.plots.curves import draw_model, function_label
 from symrel.plots.subjects import subjects
 
-_BARS = {"color": "#D9D9D9", "edgecolor": "#777777", "linewidth": 0.8}
 _LEVELS = (0.5, 0.9, 0.95, 0.99)
 
 
@@ -47,8 +46,17 @@ def histogram(
     ends, heights = _bars(sample, classes, edges, counts)
     ax = axes(ax)
     label = words("sample") if found else None
-    ax.bar(ends[:-1], heights, np.diff(ends), align="edge", label=label, **_BARS)
-    margin = (ends[-1] - ends[0]) / 12
+    ax.bar(
+        ends[:-1],
+        heights,
+        np.diff(ends),
+        align="edge",
+        label=label,
+        color="#D9D9D9",
+        edgecolor="#777777",
+        linewidth=0.8,
+    )
+    margin = 0.25 if counts else (ends[-1] - ends[0]) / 12
     span = (ends[0] - margin if counts or not 0 <= ends[0] < 3 * margin else 0, ends[-1] + margin)
     tops = [draw_model(ax, s.thing, "pdf", span, stroke(ax) | {"label": s.label}) for s in found]
     ax.set(xlim=span, ylim=(0, 1.08 * max(heights.max(), min(max(tops, default=0), 2 * heights.max()))))

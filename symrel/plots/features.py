@@ -10,7 +10,20 @@ from symrel.algebra.printing import text
 from symrel.algebra.reading import parse
 from symrel.errors import ModelError, SymrelError
 from symrel.language import number
-from symrel.plots.canvas import BLUE, COLOURS, DASHES, GREY, INK, RED, Axes, axes, finish, literal, words
+from symrel.plots.canvas import (
+    BLUE,
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    RED,
+    Axes,
+    Style,
+    axes,
+    finish,
+    literal,
+    words,
+)
 from symrel.plots.curves import draw, pdf
 from symrel.plots.subjects import checked_span, model_span, numeric_model, subjects, times_over
 
@@ -82,7 +95,8 @@ def averages(model: Any, *, span: Any = None, unit: str | None = None, ax: "Axes
     span = _reaching(model, *marks.values()) if span is None else span
     ax = pmf(model, span=span, ax=ax) if model.discrete else pdf(model, span=span, unit=unit, ax=ax)
     for i, (name, value) in enumerate(marks.items(), 1):
-        style = {"color": COLOURS[i], "linestyle": DASHES[i], "label": f"{words(name)} = {number(value, 4)}"}
+        label = f"{words(name)} = {number(value, 4)}"
+        style: Style = {"color": COLOURS[i], "linestyle": DASHES[i], "label": label}
         if math.isfinite(value):
             ax.axvline(value, linewidth=2, zorder=3, clip_on=value != ax.get_xlim()[0], **style)
         else:
@@ -100,7 +114,7 @@ def pmf(*models: Any, span: Any = None, ax: "Axes | None" = None) -> Axes:
     ax, width = axes(ax), 0.8 / len(found)
     for i, (model, label, named) in enumerate(found):
         counts = times_over(model, span)
-        style = {"color": COLOURS[i % len(COLOURS)], "hatch": ("", "//", "..", "xx")[i % 4]}
+        style: Style = {"color": COLOURS[i % len(COLOURS)], "hatch": ("", "//", "..", "xx")[i % 4]}
         offset, shown = width * (i - (len(found) - 1) / 2), label if named or len(found) > 1 else None
         step = np.diff(counts).mean() if len(counts) > 1 else 1
         ax.bar(
@@ -161,7 +175,12 @@ def bathtub(
     for name, left, right in zip(("infancy", "useful_life", "old_age"), edges, edges[1:], strict=False):
         if right - left > (end - start) / 50:
             turned = 90 if right - left < (end - start) / 6 else 0
-            place = {"ha": "center", "va": "top", "transform": ax.get_xaxis_transform(), "rotation": turned}
+            place: Style = {
+                "ha": "center",
+                "va": "top",
+                "transform": ax.get_xaxis_transform(),
+                "rotation": turned,
+            }
             ax.text((left + right) / 2, 0.98, words(name), fontsize="small", color=INK, **place)
     return ax
 

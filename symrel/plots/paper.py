@@ -161,17 +161,18 @@ def _probability_axis(ax: Axes, line: Line, limits: Span, blank: bool) -> float:
     height = float(forward(_CHARACTERISTIC))
     reference = _CHARACTERISTIC if min(abs(height), abs(height - 1)) < 1e-9 else 0.5
     from_zero = abs(forward(grid[0])) < 1e-9
-    low, high = 0.0 if from_zero else limits[0], limits[1]
+    low, high = (0.0, 0.99 if blank else limits[1]) if from_zero else limits
     ax.set_yscale("function", functions=(forward, inverse))
     ax.set_ylim(low, high)
 
-    room = (forward(high) - forward(low)) / (55 if blank else 19)
+    room = (forward(high) - forward(low)) / max(6.5 * ax.bbox.height / ax.figure.dpi, 8)  # one label's height
     ticks = [round(reference, 3), *[0.0] * int(from_zero)]
-    for p in (*(percent / 100 for percent in _LABELLED), *(10.0**-k for k in range(4, 13))):
+    for p in (*(round(percent / 100, 6) for percent in _LABELLED), *(10.0**-k for k in range(4, 13))):
         if low <= p <= high and np.all(np.abs(forward(np.array(ticks)) - forward(p)) > room):
             ticks.append(p)
     ax.yaxis.set_major_locator(FixedLocator(sorted(ticks)))
-    ax.yaxis.set_minor_locator(FixedLocator(_RULED.tolist() if blank else []))
+    ruled = _RULED[_RULED >= 0.1] if from_zero else _RULED  # below, they would run together
+    ax.yaxis.set_minor_locator(FixedLocator(ruled.tolist() if blank else []))
     ax.yaxis.set_major_formatter(number_format(100))
     ax.yaxis.set_minor_formatter(NullFormatter())
     ax.spines[["top", "right"]].set_visible(True)

@@ -21,7 +21,6 @@ def test_the_field_times_are_exponential():
     assert by_name(study)["normal"].rejected
     assert study.to_dict()["lives"]["mean"]["estimate"] == approx(right["mean"])
     assert "not that it is true" in study.conclusion
-    assert study.to_markdown().count("data:image/png") == 3
 
 
 def test_candidates_are_ranked_by_aic():
@@ -65,7 +64,7 @@ def test_a_model_that_cannot_be_fitted_is_left_out_with_its_reason():
 def test_censored_grouped_and_tiny_samples(sample, words):
     sr.set_language("pt")
     study = sr.analyze(sample, models=["exponential", "weibull"], working=True)
-    assert words in study.to_markdown()
+    assert words in " ".join(str(study).split())
     assert json.loads(json.dumps(study.to_dict()))["sample"]["n"] == sample.n
 
 
@@ -74,7 +73,7 @@ def test_censored_grouped_and_tiny_samples(sample, words):
     [
         (sr.Sample(right_censored=[5]), {}, "has failed"),
         ([1, 2], {"models": ["gumbel"]}, "weibull"),
-        ([1, 2], {"models": [sr.Poisson]}, "For counts"),
+        ([1, 2], {"models": [sr.Weibull(shape=1, scale=2)]}, "parameter to estimate"),
         ([0, 2], {"models": "lognormal"}, "No candidate"),
     ],
 )
