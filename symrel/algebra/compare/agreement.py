@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import chain, islice, takewhile
 from typing import Literal
 
@@ -42,7 +43,7 @@ class Effort:
     def measure(self, expr: sp.Expr, point: Point, digits: int) -> Reading | NoValue:
         def attempt() -> Reading | NoValue:
             try:
-                return measure(expr, point, digits, work=8000)
+                return measure(expr, point, digits, work=_work(expr, digits))
             except NoValue as error:
                 return error
 
@@ -55,6 +56,18 @@ class Effort:
         return NoValue() if result is None else result
 
 
+@lru_cache(maxsize=64)
+def _work(expr: sp.Expr, digits: int) -> int:
+    """Enough for a series or an integral; for special functions alone, too little for hundreds of digits."""
+    if is_elementary(expr) or expr.has(*CALCULUS):
+        return 8000
+    calls = sum(
+        1 for each in sp.preorder_traversal(expr) if each.is_Function and not isinstance(each, _ELEMENTARY)
+    )
+    return calls * (8 + digits // 6)
+
+
+@lru_cache(maxsize=1024)
 def is_elementary(expr: sp.Basic) -> bool:
     if isinstance(expr, CALCULUS) or (expr.is_Function and not isinstance(expr, _ELEMENTARY)):
         return False
@@ -74,23 +87,35 @@ class Comparison:
         """ "equal", or a counterexample, or "undecided"."""
         if self.answer == self.expected:
             return "equal"
+        self.answer, self.expected, self.domain = probes.with_whole_counts(
+            self.answer, self.expected, self.domain
+        )
         a, b = _apart(self.answer, self.expected)
         both = sp.Tuple(self.answer, self.expected)
         gaps = probes.switches(both)
-        unreal = None
+        unreal, ordinary = None, 0
         for point, digits in self._trials(both, gaps):
             verdict = self._agree(a, b, point, digits)
-            if verdict is True:
-                self.agreed += 1
-            elif verdict is not None and not probes.on_a_switch(gaps, point):
-                # ln a − ln b lacks a value at some places where ln(a/b) has one, and is no less right.
-                if verdict is False or self.answer.has(sp.Piecewise):
-                    return self._counterexample(point, digits)
+            if (
+                isinstance(verdict, NotReal)
+                and self._agree(_unsigned(self.answer), self.expected, point, digits) is True
+            ):
                 unreal = unreal or point
-        if unreal is not None and not self.agreed:
+            elif verdict is True:
+                self.agreed += 1
+                ordinary += all(
+                    x.is_integer or x in self.domain.values or _fractional(v) for x, v in point.items()
+                )
+            elif verdict is not None and not probes.on_a_switch(gaps, point):
+                return self._counterexample(point, digits)
+        # ln a − ln b has no value at some places where ln(a/b) has one, and is no less right for that.
+        # But it must be right somewhere ordinary: (−x)^k agrees with x^k only where k happens to be even.
+        if unreal is not None and ordinary < 2:
             return self._counterexample(unreal, 15)
-        enough = self.agreed >= (_LEAST if both.free_symbols - set(self.domain.values) else 1) and len(gaps) <= 12
-        return "equal" if enough and not self.effort.late else "undecided"
+        enough = self.agreed >= (_LEAST if both.free_symbols - set(self.domain.values) else 1)
+        return (
+            "equal" if enough and len(gaps) <= probes.MOST_SWITCHES and not self.effort.late else "undecided"
+        )
 
     def _trials(self, both: sp.Tuple, gaps: list[sp.Expr]) -> Iterator[tuple[Point, int]]:
         """Points, each with the digits to compare there."""
@@ -154,3 +179,17 @@ def _apart(a: sp.Expr, b: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
             first, rest = sums[0].as_two_terms()
             return first, -rest
     return a, b
+
+
+def _fractional(value: object) -> bool:
+    return getattr(value, "denominator", None) != 1
+
+
+def _unsigned(expr: sp.Expr) -> sp.Expr:
+    """`expr` with absolute values under its logarithms and roots."""
+    if not expr.args or isinstance(expr, CALCULUS):
+        return expr
+    first, *rest = map(_unsigned, expr.args)
+    if (isinstance(expr, sp.log) or (expr.is_Pow and not expr.exp.is_integer)) and not first.is_negative:
+        first = sp.Abs(first, evaluate=False)
+    return expr if (first, *rest) == expr.args else expr.func(first, *rest)

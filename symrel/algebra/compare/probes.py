@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, islice, pairwise
 
@@ -15,8 +16,28 @@ from symrel.algebra.roots import roots
 from symrel.algebra.shapes import KINKED, linear
 
 _MOST_CONSTANTS = 6
-_MOST_SWITCHES = 12
+MOST_SWITCHES = 12
 _BESIDE = Fraction(1, 10**12)
+
+
+def with_whole_counts(a: sp.Basic, b: sp.Basic, domain: Domain) -> tuple[sp.Basic, sp.Basic, Domain]:
+    """The same, with the n of a sum up to n made a whole number, as its writer took for granted."""
+    ends = [
+        end for each in sp.Tuple(a, b).atoms(sp.Sum, sp.Product) for limit in each.limits for end in limit[1:]
+    ]
+    counts = {
+        x for end in ends if not end.has(sp.floor, sp.ceiling) for x in end.free_symbols if not x.is_integer
+    }
+    if not counts:
+        return a, b, domain
+    whole = {x: sp.Symbol(x.name, integer=True, **x.assumptions0) for x in counts}
+    a, b = (
+        x.func(*(side.xreplace(whole) for side in x.args), evaluate=False)
+        if x.is_Relational
+        else x.xreplace(whole)
+        for x in (a, b)
+    )
+    return a, b, replace(domain, conditions=tuple(each.xreplace(whole) for each in domain.conditions))
 
 
 def switches(both: sp.Basic) -> list[sp.Expr]:
@@ -32,7 +53,7 @@ def switches(both: sp.Basic) -> list[sp.Expr]:
 
 def on_a_switch(gaps: list[sp.Expr], point: Point) -> bool:
     """Whether t < 1 and t ≤ 1 would differ here. For a continuous symbol that is no difference."""
-    for gap in gaps[:_MOST_SWITCHES]:
+    for gap in gaps[:MOST_SWITCHES]:
         with suppress(NoValue):
             if not all(each.is_integer for each in gap.free_symbols) and not evaluate(gap, point, 10):
                 return True
@@ -67,7 +88,7 @@ def _constants(both: sp.Basic) -> list[Fraction]:
 def _around_switches(gaps: list[sp.Expr], x: sp.Symbol, domain: Domain, base: Point) -> list[Fraction]:
     low, high = domain.interval(x, base)
     found: set[Fraction] = set()
-    for gap in [gap for gap in gaps if gap.has(x)][:_MOST_SWITCHES]:
+    for gap in [gap for gap in gaps if gap.has(x)][:MOST_SWITCHES]:
         with suppress(NoValue):
             line = linear(gap, x)
             zeros = (

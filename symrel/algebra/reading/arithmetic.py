@@ -43,12 +43,11 @@ def _bits(expr: sp.Expr) -> int:
 
 def moderate(expr: sp.Expr, limit: float = 1e300) -> sp.Expr:
     """`expr`, unless it is a constant so large that no function of it can be worked out."""
-    if expr.is_Rational:
-        size = abs(expr)
-    elif expr.is_Atom or not expr.is_number or expr.has(*CALCULUS):
+    if expr.is_Rational and abs(expr.p) <= int(limit) * expr.q:
         return expr
-    else:
-        size = abs(expr.evalf(3))
+    if not expr.is_number or expr.has(*CALCULUS):
+        return expr
+    size = abs(expr.evalf(3)) if not expr.is_Rational else abs(expr)
     if size.is_Number and size.is_finite and size > limit:
         raise too_large()
     return expr
@@ -91,6 +90,8 @@ def power(base: sp.Expr, exponent: sp.Expr, hold: bool = False) -> sp.Expr:
 
 def exponential(exponent: sp.Expr) -> sp.Expr:
     """e^x. SymPy turns e^(c ln a) into a^c, so such terms pass the checks on powers."""
+    if exponent.free_symbols and not exponent.has(sp.log, sp.oo, -sp.oo, sp.zoo, sp.nan, sp.I, sp.Piecewise):
+        return sp.exp(exponent, evaluate=False)  # SymPy would spend a millisecond finding nothing to do
     moderate(exponent)
     powers, others = [], []
     for term in sp.Add.make_args(exponent):
@@ -102,6 +103,11 @@ def exponential(exponent: sp.Expr) -> sp.Expr:
         else:
             others.append(term)
     return product([sp.exp(sp.Add(*others)), *powers])
+
+
+def logarithm(x: sp.Expr, *base: sp.Expr) -> sp.Expr:
+    plain = not base and ((x.is_Symbol and x.is_positive) or (x.is_Integer and x.p > 1))
+    return sp.log(x, *base, evaluate=not plain)
 
 
 def product(factors: list[sp.Expr]) -> sp.Expr:

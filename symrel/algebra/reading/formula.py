@@ -22,6 +22,7 @@ from symrel.algebra.reading.tokens import Scanner, Token
 from symrel.errors import FormulaError
 
 _OTHER_READINGS = 8
+_HEADING = re.compile(r"^\s*(?:[a-z]\)|[^\W\d_]+(?: [^\W\d_]+)*\s*:)")  # "b)" or "Answer:"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Reading:
 
     @property
     def decimals(self) -> bool:
-        return any(numeral.unit < 1 for numeral in self.numerals.values())
+        return any(numeral.unit.q > 1 for numeral in self.numerals.values())
 
     def with_numbers(self, stand_ins: Mapping[int, sp.Expr]) -> sp.Basic:
         """The formula with these in place of the numbers typed at those places."""
@@ -146,7 +147,7 @@ def read_value(source: Source, names: Names, hold: bool = False) -> Reading:
 
 def unlabelled(text: str) -> list[Source]:
     """The sides of `text` that are left once a leading "=" or "R(t) =" is gone."""
-    found = sides(normalise(text))
+    found = sides(normalise(text).rewrite(_HEADING, ""))
     while found[1:] and (not found[0].text.strip() or is_label(found[0])):
         del found[0]
     return found

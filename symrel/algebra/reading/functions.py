@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symrel.algebra.nodes import Phi, PhiInverse
-from symrel.algebra.reading.arithmetic import exponential, moderate, power, too_large
+from symrel.algebra.reading.arithmetic import exponential, logarithm, moderate, power, too_large
 
 MAX_FACTORIAL = 1000
 _TWO = sp.Integer(2)
@@ -81,8 +81,8 @@ def _choice(*arguments: sp.Basic) -> sp.Expr:
 
 _TABLE: dict[str, tuple] = {
     "exp": (exponential,),
-    "ln loge": (sp.log,),
-    "log": (sp.log, 1, 2),
+    "ln loge": (logarithm,),
+    "log": (logarithm, 1, 2),
     "log10 lg": (lambda x: sp.log(x, 10),),
     "log2": (lambda x: sp.log(x, 2),),
     "log1p": (lambda x: sp.log(1 + x),),
@@ -166,8 +166,7 @@ _LETTERS: dict[str, tuple] = {
     "psi ψ": (lambda x: _polygamma(sp.S.Zero, x),),
     "phi φ": (_density,),
     "zeta ζ": (_counted(sp.zeta),),
-    "E1 E_1 E_{1}": (lambda x: sp.expint(1, x),),
-    "W": (sp.LambertW,),
+    "W": (sp.LambertW, 1, 2),
 }
 # These bind a variable, so calculus.py builds them from the syntax of their arguments.
 BINDERS = {

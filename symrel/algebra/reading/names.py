@@ -33,7 +33,7 @@ Symbols = Iterable[str | sp.Symbol] | Mapping[str, sp.Symbol] | str | None
 def ascii_name(written: str) -> str:
     """The name of the symbol written λ₁, lambda_1 or lambda_{1}: lambda1."""
     plain = unicodedata.normalize("NFKC", written).translate(_SPELLED)
-    return re.sub(r"_(?=\d)|_$|[\\{}\s]", "", plain)
+    return re.sub(r"_(?=\d)|_$", "", re.sub(r"[\\{}\s]", "", plain))
 
 
 def _key(name: str) -> str:

@@ -30,9 +30,10 @@ class Numeral:
         fraction = "".join(rest)
         if len(exponent) > 6 or len(mantissa) + abs(int(exponent or 0)) > MAX_DIGITS:
             raise FormulaError("formula.too_large")
-        unit = sp.Integer(10) ** (int(exponent or 0) - len(fraction))
-        digits = whole + fraction
-        return cls(int(digits) * unit, len(digits.lstrip("0")), unit, bool(fraction))
+        place, digits = int(exponent or 0) - len(fraction), whole + fraction
+        above, below = 10 ** max(place, 0), 10 ** max(-place, 0)
+        value, unit = sp.Rational(int(digits) * above, below), sp.Rational(above, below)
+        return cls(value, len(digits.lstrip("0")), unit, bool(fraction))
 
     @classmethod
     def of_float(cls, number: sp.Float) -> "Numeral":

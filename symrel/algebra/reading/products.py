@@ -125,14 +125,14 @@ class Grouper:
         first = len(_whole(rest[:1], rest))
         plain = list(takewhile(lambda each: each.start.type in ("NAME", "NUMBER"), _alongside(rest[first:])))
         plain = list(takewhile(lambda each: not _is_e(each.start), plain))
+        root = function.start.value.name in ("sqrt", "cbrt", "root")
         if plain:
-            root = function.start.value.name in ("sqrt", "cbrt", "root")
             short = root or rest[0].start.type == "FRACTION"
             grave = not short and not plain[0].tight
             return first + len(plain) * (
                 short == self.doubts.other_way("argument", plain[0].start.at, grave=grave)
             )
-        divided = rest[first:] and rest[first].joint == "/"
+        divided = not root and rest[first:] and rest[first].joint == "/"
         if divided and self.doubts.other_way("argument", rest[first].start.at):
             return len(_whole(rest[: first + 1], rest))
         return first

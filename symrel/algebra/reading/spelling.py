@@ -98,12 +98,14 @@ _MODULES = "np|numpy|sp|sym|smp|sympy|math|mp|mpmath|scipy|special|stats|st|sc"
 Rule = tuple[str, str | Callable[[re.Match[str]], str]]
 _UNICODE: list[Rule] = [(f"[{_SUPERSCRIPTS}]+|[{_SUBSCRIPTS}]+|[^\\x00-\\x7f]", _character)]
 _LATEX: list[Rule] = [
+    (r"(?s)\\left\s*\\\{\s*\\begin\{array\}\{\w*\}(.*?)\\end\{array\}\s*\\right\s*\.", _cases),
     (r"(?s)\\begin\{d?cases\}(.*?)\\end\{d?cases\}", _cases),
     (r"\\(?:begin|end)\{(?:align|aligned|equation|gather)\*?\}|\\\\\s*$", " "),
     (r"(?<!\\)\\[][()]|\\[,;:> ]|~", " "),
     (r"\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z])\s*\.?|\\!", ""),
     (r"\\([{}%_])", r"\1"),
     (rf"(?<=_)\\(?:{_FONTS})\s*(\{{[^{{}}]*\}})", r"\1"),
+    (rf"\\(?:{_FONTS})\s*\{{([^{{}}]*)\}}(?=_)", r" \1"),
     (rf"\\(?:{_FONTS})\*?\s*\{{([^{{}}]*)\}}", r" \1 "),
     (r"\\(?:wide)?(hat|bar|overline)\s*(?:\{\s*(\\?\w+)\s*\}|(\\[A-Za-z]+|\w))", r" \2\3_{\1}"),
     (r"_\{overline\}", "_{bar}"),

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -107,6 +108,8 @@ class Scanner:
 
     def _sign(self, character: str) -> None:
         if character in "([{":
+            if self._after(*_ENDS_A_VALUE) and self._is_remark():
+                self._add("LINK", "if")
             self.brackets.append(self._bracket())
             self._add("OPEN", character)
         elif character in ")]}":
@@ -126,6 +129,16 @@ class Scanner:
         else:
             shown = character if character.isprintable() else f"U+{ord(character):04X}"
             raise self.source.error("formula.unexpected", self.at, token=shown)
+
+    def _is_remark(self) -> bool:
+        """Whether the bracket that opens here is the condition in "0.01 (t < 100)"."""
+        inside = self._inside(self.at)
+        spaced = self.text[self.at - 1].isspace()
+        return (
+            spaced
+            and bool(re.search("[<>≤≥]", inside))
+            and not re.search(rf"[;:]|, |\b(?:{'|'.join(LINKS)})\b", inside)
+        )
 
     def _bar(self) -> None:
         bracket = self.brackets[-1]
@@ -218,13 +231,13 @@ class Scanner:
 
     def _times_ten(self, word: str, rest: str) -> bool:
         power = re.match(r"x?10\s*\^", word.lower() + rest)
-        return bool(power) and self._after("NUMBER") and self.names.find(word[0]) is None
+        return bool(power) and self._after("NUMBER") and not self.names.knows(word)
 
     def _joins(self, word: str, rest: str) -> bool:
         if word == "e":  # "and" in Portuguese, when it stands alone after a condition
-            links = [token.type for token in self.tokens if token.type in ("LINK", "RELATION")]
+            links = [token for token in self.tokens if token.type in ("LINK", "RELATION")]
             alone = self.text[self.at - 1 : self.at + 2] == " e " and re.match(r"[\w(]", rest)
-            return bool(alone) and links[-1:] == ["RELATION"]
+            return bool(alone) and any(each.value in "<>≤≥" for each in links[-1:])
         if word.lower() not in LINKS or self.names.find(word) is not None:
             return False
         opening = len(self.text) - len(rest)
@@ -243,7 +256,8 @@ class Scanner:
                 self._add("FUNCTION", _differentiated(function, primes), offset, word)
                 offset += primes
             else:
-                self._add("NAME", piece, offset, word)
+                euler = piece == "γ" and not self.names.open and not self.names.knows(piece)
+                self._add("NAME", "EulerGamma" if euler else piece, offset, word)
             offset += len(piece)
         return offset
 
@@ -257,6 +271,17 @@ class Scanner:
             return Function(piece, defined, len(defined.variables), len(defined.variables))
         declared = self.names.find(piece) is not None
         tight = inside is not None and not self.text[end].isspace()
+        if (
+            inside is not None
+            and not declared
+            and (order := re.fullmatch(rf"E_?\{{?(\d+|{LETTER})\}}?", piece))
+        ):
+            n = sp.Integer(order[1]) if order[1].isdigit() else self.names.value(order[1])
+            return (
+                Function("expint", partial(FUNCTIONS["expint"].make, n))
+                if "_" in piece or n.is_Integer
+                else function_named(piece)
+            )
         if piece in LETTER_FUNCTIONS:
             return self._letter(piece, inside, declared, rest)
         function = function_named(piece)

@@ -40,7 +40,7 @@ def _split_known(word: str, names: Names) -> list[str] | None:
     """The split with the fewest unknown letters (they may yet prove bound), then the fewest pieces."""
     best: dict[int, tuple[int, list[str]]] = {0: (0, [])}
     for end in range(1, len(word) + 1):
-        if word[end : end + 1] == "_":
+        if word[end : end + 1] == "_" or (word[end - 1] == "_" and end < len(word)):
             continue
         ways = []
         for start in range(max(0, end - _LONGEST_NAME), end):

@@ -40,11 +40,19 @@ class Chain:
         elif link.rule != "differs":
             return link
         change = what_changed(before, after, domain, value.reading.decimals)
-        return replace(link, why=Message("working.with_change", verdict=link.why, change=change)) if change else link
+        return (
+            replace(link, why=Message("working.with_change", verdict=link.why, change=change))
+            if change
+            else link
+        )
 
     def extend(self, value: Value, link: Link) -> None:
         before = self.last if self.exact is None else self.exact
-        self.exact = before * self._scale(value) if link.rule == "rounded" or (link.sound and self.exact is not None) else None
+        self.exact = (
+            before * self._scale(value)
+            if link.rule == "rounded" or (link.sound and self.exact is not None)
+            else None
+        )
         self.variable = self._variable(value)
         self.last, self.unit = value.expr, value.unit or self.unit
 

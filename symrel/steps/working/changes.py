@@ -9,11 +9,13 @@ import mpmath as mp
 import sympy as sp
 
 from symrel.algebra.budget import bounded
+from symrel.algebra.compare.probes import with_whole_counts
 from symrel.algebra.compare.verdict import Counterexample
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NotReal, NoValue, Point, evaluate
 from symrel.algebra.nodes import Bar
 from symrel.algebra.printing import Math
+from symrel.algebra.reading.arithmetic import CALCULUS
 from symrel.language import Message
 
 Edit = tuple[sp.Expr, Message]  # the line as it might have been, and what that says of the slip
@@ -23,6 +25,7 @@ _CALLS = 1_500_000
 
 def what_changed(before: sp.Expr, after: sp.Expr, domain: Domain, decimals: bool = False) -> Message | None:
     """The slip, if it can be told, or else values that show the difference."""
+    before, after, domain = with_whole_counts(before, after, domain)
     targets = bounded(lambda: _targets(before, after, domain), _CALLS)
     if not targets:
         return None
@@ -63,14 +66,19 @@ def _witness(after: sp.Expr, targets: list[tuple[Point, mp.mpf]]) -> Message | N
     return None
 
 
-def _slip(before: sp.Expr, after: sp.Expr, targets: list[tuple[Point, mp.mpf]], decimals: bool) -> Message | None:
+def _slip(
+    before: sp.Expr, after: sp.Expr, targets: list[tuple[Point, mp.mpf]], decimals: bool
+) -> Message | None:
     if _fits(after, targets):
         return None
     edits = (*_limit_edits(before, after), *_whole_edits(before, after, targets, decimals))
     for edit, message in (*edits, *islice(_part_edits(after, decimals), _MOST_EDITS)):
         if _fits(edit, targets):
             return message
-    return None
+    gap = after - before
+    if sp.count_ops(gap) > 20 or gap.has(*CALCULUS) or not gap.free_symbols:
+        return None
+    return None if (gap := sp.expand(gap)).is_Add else _term(gap, decimals)
 
 
 def _limit_edits(before: sp.Expr, after: sp.Expr) -> Iterator[Edit]:
@@ -83,18 +91,26 @@ def _limit_edits(before: sp.Expr, after: sp.Expr) -> Iterator[Edit]:
                 for inner in (part, -part):
                     moved = sp.Integral(new.function, (u, *(inner.subs(x, end) for end in ends)))
                     if not moved.has(sp.nan, sp.zoo, sp.I):
-                        yield after.xreplace({new: moved}), Message("working.limits", old=Math(x), new=Math(u))
+                        yield (
+                            after.xreplace({new: moved}),
+                            Message("working.limits", old=Math(x), new=Math(u)),
+                        )
     for each in after.atoms(sp.Sum):
         index, first, last = each.limits[-1]
         for limits in ((first - 1, last), (first + 1, last), (first, last - 1), (first, last + 1)):
-            yield after.xreplace({each: sp.Sum(each.function, (index, *limits))}), Message("working.sum_limits")
+            yield (
+                after.xreplace({each: sp.Sum(each.function, (index, *limits))}),
+                Message("working.sum_limits"),
+            )
 
 
 def _ranged(expr: sp.Expr) -> list[sp.Integral]:
     return sorted(expr.atoms(sp.Integral), key=sp.default_sort_key)[:3]
 
 
-def _whole_edits(before: sp.Expr, after: sp.Expr, targets: list[tuple[Point, mp.mpf]], decimals: bool) -> Iterator[Edit]:
+def _whole_edits(
+    before: sp.Expr, after: sp.Expr, targets: list[tuple[Point, mp.mpf]], decimals: bool
+) -> Iterator[Edit]:
     yield -after, Message("working.sign")
     yield 1 / after, Message("working.reciprocal")
     point, value = targets[0]
@@ -132,7 +148,9 @@ def _simple(number: mp.mpf) -> list[sp.Expr]:
 def _parts(kind: type, *lines: sp.Expr) -> list[sp.Expr]:
     """The likely lost or stray factors, or terms, the simplest first."""
     free = set().union(*(line.free_symbols for line in lines))
-    found = {part for line in lines for node in line.atoms(kind) for part in node.args if part.free_symbols <= free}
+    found = {
+        part for line in lines for node in line.atoms(kind) for part in node.args if part.free_symbols <= free
+    }
     if kind is sp.Mul:
         found |= {each**power for each in free if each.is_Symbol for power in (1, 2)}
     usable = (each for each in found if not each.has(sp.Integral, sp.Sum, Bar) and each not in (1, -1))
@@ -159,7 +177,9 @@ def _edits_of(node: sp.Basic) -> Iterator[tuple[sp.Expr, str, sp.Expr]]:
     if node.is_Mul:
         for factor in node.args:
             rest = sp.Mul(*(each for each in node.args if each is not factor))
-            yield (rest, "working.part_sign", node) if factor == -1 else (rest, "working.stray_factor", factor)
+            yield (
+                (rest, "working.part_sign", node) if factor == -1 else (rest, "working.stray_factor", factor)
+            )
     if isinstance(node, sp.Integral):
         yield -node, "working.part_sign", node
         x = node.limits[-1][0]

@@ -55,13 +55,20 @@ class Solving:
         return len(values) == 2 and left.is_Symbol and right.is_number and goal not in (None, left)
 
     def put(self, symbol: sp.Symbol, value: sp.Expr) -> None:
-        self.relation = self.relation.func(*(side.subs(symbol, value) for side in self.relation.args), evaluate=False)
+        self.relation = self.relation.func(
+            *(side.subs(symbol, value) for side in self.relation.args), evaluate=False
+        )
 
     def rewrite_right(self, right: sp.Expr) -> None:
         self.relation = self.relation.func(self.relation.lhs, right, evaluate=False)
 
     def advance(
-        self, left: sp.Expr | None, values: list[Value], statement: Statement, goal: sp.Symbol | None, domain: Domain
+        self,
+        left: sp.Expr | None,
+        values: list[Value],
+        statement: Statement,
+        goal: sp.Symbol | None,
+        domain: Domain,
     ) -> Link:
         """Check the next form, "A = B = B′ …", and move on to it."""
         if left is None:
@@ -72,7 +79,12 @@ class Solving:
         after = _relation(left, first.expr, statement.inequality)
         goal = left if left.is_Symbol else goal
         about = [sign == "≈" for sign in statement.signs[-len(values) :]]
-        if self.solved and left == self.relation.lhs and not statement.inequality and not first.expr.has(left):
+        if (
+            self.solved
+            and left == self.relation.lhs
+            and not statement.inequality
+            and not first.expr.has(left)
+        ):
             links, rest = [], values
         else:
             links, rest = [self._link(after, first, goal, domain)], values[1:]
@@ -89,12 +101,16 @@ class Solving:
         if link.rule != "other_solutions":
             return link
         for other in right.reading.others():
-            if equation_link(self.relation, after.func(after.lhs, other.expr, evaluate=False), other, goal, domain).sound:
+            if equation_link(
+                self.relation, after.func(after.lhs, other.expr, evaluate=False), other, goal, domain
+            ).sound:
                 return Link("unchecked", "ambiguous", right.reading.question(other).message)
         for key, mended in (("working.side_sign", -after.rhs), ("working.side_reciprocal", 1 / after.rhs)):
             if mended.is_finite is not False and mended != after.rhs:
                 edit = sp.Eq(after.lhs, mended, evaluate=False)
                 reading = replace(right.reading, expr=mended, numerals={}, doubts=())
                 if equation_link(self.relation, edit, reading, goal, domain).sound:
-                    return replace(link, why=Message("working.with_change", verdict=link.why, change=Message(key)))
+                    return replace(
+                        link, why=Message("working.with_change", verdict=link.why, change=Message(key))
+                    )
         return link

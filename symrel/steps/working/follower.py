@@ -38,7 +38,11 @@ class Finding:
 def weakest(links: Sequence[Link]) -> Link:
     """The first link that is not sound, or else the one that says most about the line."""
     unsound = [link for link in links if not link.sound]
-    return unsound[0] if unsound else min(links, key=lambda link: (link.rule != "rounded", -SOUND.index(link.status)))
+    return (
+        unsound[0]
+        if unsound
+        else min(links, key=lambda link: (link.rule != "rounded", -SOUND.index(link.status)))
+    )
 
 
 @dataclass
@@ -66,7 +70,9 @@ class Follower:
 
     def _read(self, statement: Statement) -> tuple[list[Label], list[Value]]:
         sides, labels = list(statement.sides), []
-        while sides[1:] and not statement.inequality and (label := self._new_label(sides[0], sides[1:], labels)):
+        while (
+            sides[1:] and not statement.inequality and (label := self._new_label(sides[0], sides[1:], labels))
+        ):
             labels.append(label)
             del sides[0]
         return labels, [self._value(side) for side in sides]
@@ -81,7 +87,7 @@ class Follower:
                 in_use = self.solving is not None and own & self.solving.relation.free_symbols
                 if earlier or in_use or (label.written and len(rest) == 1 and self._is_number(rest[0])):
                     return None
-                return None if own & self.glossary.read(rest[0]).shown.free_symbols else label
+                return None if own & self.glossary.read(rest[0]).expr.free_symbols else label
         return label
 
     def _is_number(self, side: Side) -> bool:
@@ -95,7 +101,9 @@ class Follower:
             value = replace(value, reading=replace(value.reading, expr=expr))
         return self.substitutions.undone(value)
 
-    def _judge(self, statement: Statement, labels: list[Label], values: list[Value], later: Sequence[Statement]) -> Finding:
+    def _judge(
+        self, statement: Statement, labels: list[Label], values: list[Value], later: Sequence[Statement]
+    ) -> Finding:
         def found(link: Link, relation: sp.Basic | None = None) -> Finding:
             return Finding(statement, tuple(labels), tuple(values), link, relation)
 
@@ -134,10 +142,20 @@ class Follower:
         if statement.inequality:
             return Link.of("unchecked", "unchecked")
         first, known, old = values[0], self.glossary.known(statement.sides[0]), self.chain
-        if old and old.variable is None and not old.labels and not known and old.last.free_symbols & first.expr.free_symbols:
+        if (
+            old
+            and old.variable is None
+            and not old.labels
+            and not known
+            and old.last.free_symbols & first.expr.free_symbols
+        ):
             if not old.whole_statement:  # the left-hand side takes up the chain where it stopped
                 return weakest(self._extend(old, values, about))
-        chain = old if old and known in old.labels else Chain(first.expr, [known] if known else [], unit=first.unit)
+        chain = (
+            old
+            if old and known in old.labels
+            else Chain(first.expr, [known] if known else [], unit=first.unit)
+        )
         links = self._extend(chain, values[1:], about[1:])
         if old is None or known or first.shown.free_symbols or old.whole_statement:
             self.chain, self.solving, chain.whole_statement = chain, None, True
@@ -173,7 +191,9 @@ class Follower:
         else:
             self.substitutions.add(label, meaning, self.glossary)
 
-    def _solve(self, statement: Statement, labels: list[Label], values: list[Value], later: Sequence[Statement]) -> Link | None:
+    def _solve(
+        self, statement: Statement, labels: list[Label], values: list[Value], later: Sequence[Statement]
+    ) -> Link | None:
         """The next form of the equation, if this statement is that."""
         solving = self.solving
         assert solving is not None
@@ -201,7 +221,9 @@ class Follower:
                 return symbol
         return None
 
-    def _opening(self, statement: Statement, labels: list[Label], values: list[Value], later: Sequence[Statement]) -> Link | None:
+    def _opening(
+        self, statement: Statement, labels: list[Label], values: list[Value], later: Sequence[Statement]
+    ) -> Link | None:
         """An equation to be solved: a statement that is no identity, and that the next one transforms."""
         if len(values) < 2 or not self._invites_solving(statement, values, later):
             return None
@@ -209,7 +231,12 @@ class Follower:
         if solving is None:
             return None
         old, left = self.chain, values[0]
-        linked = old is None or old.labels or left.shown != left.expr or equal(old.last, left.expr, self.domain) in SOUND
+        linked = (
+            old is None
+            or old.labels
+            or left.shown != left.expr
+            or equal(old.last, left.expr, self.domain) in SOUND
+        )
         for label in labels:
             self.glossary.define(label, left.expr)
         self.solving, self.chain = solving, solving.right
@@ -227,11 +254,17 @@ class Follower:
             return False
         label = self.glossary.label(following.sides[0])
         if label and not self.glossary.known(following.sides[0]):
-            return self.glossary.names.value(label.stem) in symbols or (right.is_number and not left.has(*CALCULUS))
+            return self.glossary.names.value(label.stem) in symbols or (
+                right.is_number and not left.has(*CALCULUS)
+            )
         try:
             a, b = (self.glossary.read(side).expr for side in (following.sides[0], following.sides[-1]))
         except FormulaError:
             return not left.has(*CALCULUS)
-        if a in (left, right) and (left.has(*CALCULUS) or not right.is_number) and a.free_symbols >= b.free_symbols:
+        if (
+            a in (left, right)
+            and (left.has(*CALCULUS) or not right.is_number)
+            and a.free_symbols >= b.free_symbols
+        ):
             return False  # the same claim carried on, as in "I = A" and then "I = B"
         return equal(a, b, self.domain) not in SOUND

@@ -62,7 +62,11 @@ class Glossary:
             if label.written:
                 side = side.rewrite(_pattern(label.written), f" ({label.name})")
         bare, unit = without_unit(side)
-        if unit and not self.names.knows(unit.written.strip("/1 ")) and (bare.text[-1].isspace() or "/" in unit.written):
+        if (
+            unit
+            and not self.names.knows(unit.written.strip("/1 "))
+            and (bare.text[-1].isspace() or "/" in unit.written)
+        ):
             try:
                 reading = read_value(bare, Names(open=False))
                 return Value(reading, reading.expr, unit)
@@ -137,7 +141,9 @@ class Glossary:
         if label.shown.is_Symbol and label.name not in self.labels:
             definitions.update({name: each.subs(label.shown, meaning) for name, each in definitions.items()})
         self.labels[label.name] = label
-        definitions[ascii_name(label.name)] = meaning if label.variable is None else sp.Lambda(label.variable, meaning)
+        definitions[ascii_name(label.name)] = (
+            meaning if label.variable is None else sp.Lambda(label.variable, meaning)
+        )
 
     def meaning(self, label: Label) -> sp.Expr:
         defined = self.names.definitions[ascii_name(label.name)]
@@ -151,7 +157,9 @@ def _canonical(text: str) -> str:
 
 def _key(text: str) -> str:
     """A word for the reader that no symbol is likely to be."""
-    return "Q" + "".join(f"{ord(character):x}" for character in _canonical(text)).translate(_DIGITS_AS_LETTERS)
+    return "Q" + "".join(f"{ord(character):x}" for character in _canonical(text)).translate(
+        _DIGITS_AS_LETTERS
+    )
 
 
 _DIGITS_AS_LETTERS = str.maketrans("0123456789abcdef", "ABCDEFGHIJKLMNOP")
@@ -160,8 +168,12 @@ _DIGITS_AS_LETTERS = str.maketrans("0123456789abcdef", "ABCDEFGHIJKLMNOP")
 def _pattern(text: str) -> re.Pattern[str]:
     brackets = {"(": r"[(\[{]", ")": r"[)\]}]"}
     parts = re.findall(r"\^\w|.", _canonical(text))
-    each = [rf"\^(?:{p[1]}|[({{]{p[1]}[)}}])" if len(p) == 2 else brackets.get(p, re.escape(p)) for p in parts]
-    return re.compile(r"(?<![A-Za-z])" + r"\s*".join(each) + ("(?![A-Za-z0-9])" if text[-1].isalnum() else ""))
+    each = [
+        rf"\^(?:{p[1]}|[({{]{p[1]}[)}}])" if len(p) == 2 else brackets.get(p, re.escape(p)) for p in parts
+    ]
+    return re.compile(
+        r"(?<![A-Za-z])" + r"\s*".join(each) + ("(?![A-Za-z0-9])" if text[-1].isalnum() else "")
+    )
 
 
 def _latex(text: str) -> str:

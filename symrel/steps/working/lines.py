@@ -72,7 +72,9 @@ def _parts(source: Source) -> list[Source]:
 def _statement(source: Source) -> Statement:
     shape = outermost(source.text)
     if (order := _INEQUALITY.fullmatch(shape)) and not _PIECES.search(shape):
-        return Statement((source.cut(0, order.start(1)), source.cut(order.end(1), len(shape))), f" {order[1]}")
+        return Statement(
+            (source.cut(0, order.start(1)), source.cut(order.end(1), len(shape))), f" {order[1]}"
+        )
     found = sides(source)
     signs = " " + "".join(re.findall("[=≈]", shape))[: len(found) - 1]
     if found[1:] and not found[0].text.strip():

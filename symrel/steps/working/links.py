@@ -10,6 +10,7 @@ import sympy as sp
 
 from symrel.algebra.budget import bounded
 from symrel.algebra.compare.agreement import Comparison, Effort, is_elementary
+from symrel.algebra.compare.probes import with_whole_counts
 from symrel.algebra.compare.rounding import FIGURES, is_close, rounds_to
 from symrel.algebra.compare.verdict import Counterexample
 from symrel.algebra.domain import Domain
@@ -46,6 +47,7 @@ def _within_bounds(check: Callable[[], Status], *formulas: sp.Basic) -> Status:
 
 
 def equal(before: sp.Expr, after: sp.Expr, domain: Domain) -> Status:
+    before, after, domain = with_whole_counts(before, after, domain)
     status = _within_bounds(lambda: check_equality(before, after, domain), before, after)
     if status == "checked" and not sp.Tuple(before, after).has(*CALCULUS):
         # The checker is made for our own lines; a person's may differ in the 30th digit or in the far tail.
@@ -92,9 +94,13 @@ def antiderivative_link(before: sp.Expr, after: sp.Expr, x: sp.Symbol, domain: D
     return Link.of(status, rule, variable=Math(x))
 
 
-def equation_link(before: sp.Basic, after: sp.Basic, right: Reading, goal: sp.Symbol | None, domain: Domain) -> Link:
+def equation_link(
+    before: sp.Basic, after: sp.Basic, right: Reading, goal: sp.Symbol | None, domain: Domain
+) -> Link:
     """Whether two equations, or two inequalities, have the same solutions. `right` is the last side."""
-    link = _solutions_link(*(sp.Eq(*each.args, evaluate=False) for each in (before, after)), right, goal, domain)
+    link = _solutions_link(
+        *(sp.Eq(*each.args, evaluate=False) for each in (before, after)), right, goal, domain
+    )
     if not link.sound or isinstance(before, sp.Eq) or isinstance(after, sp.Eq):
         return link
     for point in domain.points(before, after, tries=8):
@@ -111,21 +117,25 @@ def _near_the_bound(inequality: sp.Basic, point: dict) -> bool:
     return bool(abs(left - right) < abs(right) / 50)
 
 
-def _solutions_link(before: sp.Eq, after: sp.Eq, right: Reading, goal: sp.Symbol | None, domain: Domain) -> Link:
+def _solutions_link(
+    before: sp.Eq, after: sp.Eq, right: Reading, goal: sp.Symbol | None, domain: Domain
+) -> Link:
     if before.lhs == after.lhs:
         link = expression_link(before.rhs, right, domain)
         if link.sound or (after.lhs.is_Symbol and not sp.Tuple(before.rhs, after.rhs).has(after.lhs)):
             return link
+    before, after, domain = with_whole_counts(before, after, domain)
     data = {each.label for each in before.atoms(sp.IndexedBase)}
     symbols = [each for each in before.free_symbols - data if each.is_Symbol and not each.is_integer]
-    counts = {limit for each in before.atoms(sp.Sum, sp.Product) for limit in each.limits[-1][1:]}
-    unknowns = sorted(set(symbols) - counts, key=lambda x: (x != goal, not after.has(x), x.name))
+    unknowns = sorted(symbols, key=lambda x: (x != goal, not after.has(x), x.name))
     for x in unknowns[:3]:
         status = _within_bounds(lambda x=x: check_equation(before, after, x, domain), before, after)  # type: ignore[misc]
         if status == "failed" and len(symbols) == 1 and _root_rounded(before, after, right, x, domain):
             return Link.of("checked", "rounded")
         if status != "unchecked":
-            return Link.of(status, "other_solutions" if status == "failed" else "same_solutions", unknown=Math(x))
+            return Link.of(
+                status, "other_solutions" if status == "failed" else "same_solutions", unknown=Math(x)
+            )
     return Link.of("unchecked", "unchecked")
 
 
@@ -136,5 +146,7 @@ def _root_rounded(before: sp.Eq, after: sp.Eq, right: Reading, x: sp.Symbol, dom
     found = bounded(lambda: roots(before.lhs - before.rhs, x, *domain.interval(x, {}), {}), _CALLS) or []
     with suppress(NoValue):
         for value in (evaluate(after.lhs, {x: root}) for root in found if len(found) == 1):
-            return abs(mp.mag(value)) < 1000 and _rounded(sp.Rational(mp.nstr(value, 18)), right, domain, FIGURES)
+            return abs(mp.mag(value)) < 1000 and _rounded(
+                sp.Rational(mp.nstr(value, 18)), right, domain, FIGURES
+            )
     return False

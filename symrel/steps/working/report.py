@@ -81,7 +81,9 @@ class Working(Derivation):
             [row.line.index + 1, row.written(), row.link.why.to_markdown(), say(f"display.{row.link.status}")]
             for row in self._rows
         ]
-        notes = [Message("display.conditions", conditions=[*map(Math, self.conditions)])] * bool(self.conditions)
+        notes = [Message("display.conditions", conditions=[*map(Math, self.conditions)])] * bool(
+            self.conditions
+        )
         blocks = [f"### {self.title.to_markdown()}", *[table(headers, rows)] * bool(rows)]
         return "\n\n".join([*blocks, *(note.to_markdown() for note in (*notes, *self.conclusions))])
 
@@ -112,14 +114,25 @@ def check_working(
         relation = rows[-1].findings[-1].relation
         result = relation.rhs if isinstance(relation, sp.Eq) and relation.lhs.is_Symbol else steps[-1].math
     decimals = any(value.reading.decimals for row in rows for each in row.findings for value in each.values)
-    return Working(Message("working.title"), steps, result, follower.domain.conditions, _conclusions(rows), decimals, tuple(rows))
+    return Working(
+        Message("working.title"),
+        steps,
+        result,
+        follower.domain.conditions,
+        _conclusions(rows),
+        decimals,
+        tuple(rows),
+    )
 
 
 def _lines(lines: Iterable[object] | str) -> list[Line]:
     if not isinstance(lines, Iterable) or isinstance(lines, bytes):
         raise SymrelError("working.not_lines", kind=type(lines).__name__)
     given = list(islice(lines.splitlines() if isinstance(lines, str) else lines, 10 * MAX_LINES + 1))
-    if len(given) > 10 * MAX_LINES or sum(1 for each in given if not isinstance(each, str) or each.strip()) > MAX_LINES:
+    if (
+        len(given) > 10 * MAX_LINES
+        or sum(1 for each in given if not isinstance(each, str) or each.strip()) > MAX_LINES
+    ):
         raise SymrelError("working.too_many_lines", limit=MAX_LINES)
     read = (read_line(index, each) for index, each in enumerate(given))
     return [line for line in read if line.statements or line.error]

@@ -38,7 +38,9 @@ class Substitutions:
             if u.name in self.meanings:
                 inner = each.function.subs(u, self.meanings[u.name]) * self.slopes[f"d{u.name}"]
                 back[each] = sp.Integral(inner, self.variable)
-        return replace(value, reading=replace(value.reading, expr=value.expr.xreplace(back))) if back else value
+        return (
+            replace(value, reading=replace(value.reading, expr=value.expr.xreplace(back))) if back else value
+        )
 
     def differential(
         self, statement: Statement, glossary: Glossary, domain: Domain
@@ -53,7 +55,9 @@ class Substitutions:
             return None
         slopes = self.slopes | ({} if pending or left in self.slopes else {left: symbol(left)})
         names = replace(glossary.names, definitions=glossary.names.definitions | slopes)
-        shown = replace(glossary.names, definitions={name: symbol(name) for name in (*slopes, *self.meanings, left)})
+        shown = replace(
+            glossary.names, definitions={name: symbol(name) for name in (*slopes, *self.meanings, left)}
+        )
         right = Value(read_value(sides[1], names), read_value(sides[1], shown).expr)
         values = (replace(right, shown=symbol(left)), right)
         if pending:
