@@ -33,6 +33,7 @@ _HOMES = {
     "parallel": "models.systems",
     "k_out_of_n": "models.systems",
     "standby": "models.systems",
+    "study": "analysis.study",
     "fit": "inference.fitting.fit",
     "chi_square": "inference.goodness.chi_square",
     "kolmogorov_smirnov": "inference.goodness.edf",

@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -12,7 +13,7 @@ from typing import Any, Self
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symrel.algebra.evaluate import NoValue, Point, evaluate, holds
+from symrel.algebra.evaluate import NoValue, Point, evaluate, holds, measure
 from symrel.algebra.nodes import Notation
 from symrel.algebra.shapes import linear
 
@@ -99,12 +100,9 @@ class Domain:
 
     def sign(self, expr: sp.Expr) -> int | None:
         """1, 0 or −1 if `expr` keeps that sign over the domain, and None if it does not."""
-        if expr.is_extended_positive or expr.is_extended_negative or expr.is_zero:
-            return 0 if expr.is_zero else 1 if expr.is_extended_positive else -1
-        above, below = (self.allows(order(expr, 0, evaluate=False)) for order in (sp.Gt, sp.Lt))
-        if above or below:
-            return None if above and below else 1 if above else -1
-        return 0 if self.allows(sp.Eq(expr, 0, evaluate=False)) else None
+        if expr.is_Number:
+            return None if expr is sp.nan else int(sp.sign(expr))
+        return _sign(expr, self.conditions, tuple(self.values.items()))
 
     def typical(self, *formulas: sp.Basic) -> Point:
         return next(islice(self.points(*formulas), 1), {})
@@ -112,6 +110,31 @@ class Domain:
     def interval(self, symbol: sp.Symbol, point: Point) -> tuple[float, float]:
         """The bounds that linear conditions put on `symbol`, given the other symbols' values."""
         return _interval(symbol, self.conditions, point)
+
+
+@lru_cache(maxsize=8192)
+def _sign(expr: sp.Expr, conditions: tuple[sp.Basic, ...], values: tuple[Any, ...]) -> int | None:
+    if expr.is_Symbol and expr.is_positive:
+        return 1
+    if expr.is_Mul or expr.is_Pow or isinstance(expr, sp.exp):
+        bases = (factor.as_base_exp() for factor in sp.Mul.make_args(expr))
+        signs = [(_sign(base, conditions, values), exponent) for base, exponent in bases]
+        if all(sign == 1 or (sign == -1 and exponent.is_Integer) for sign, exponent in signs):
+            return math.prod(-1 if sign == -1 and exponent.is_odd else 1 for sign, exponent in signs)
+    domain, seen = Domain(conditions, dict(values)), set()
+    for point in domain.points(expr, tries=12):
+        with suppress(NoValue):
+            value = measure(expr, point, 6, bits=400).value
+            seen.add((value > 0) - (value < 0))
+        if seen >= {1, -1}:
+            return None
+    if seen in (set(), {0}):
+        return 0 if seen else None
+    sign = sum(seen)
+    # A bound such as β < 1/1000 lies between seeded points, but a linear one can be aimed at.
+    opposite = (sp.Lt if sign > 0 else sp.Gt)(expr, 0, evaluate=False)
+    aimable = any(_line(opposite, symbol) for symbol in expr.free_symbols if symbol.is_Symbol)
+    return None if aimable and next(domain.where(opposite).points(expr, tries=2), None) is not None else sign
 
 
 @lru_cache(maxsize=4096)

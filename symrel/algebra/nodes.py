@@ -126,9 +126,16 @@ class Held(sp.Function):
 def held_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     """base**exponent, with a number that multiplies the base kept whole under a fractional power."""
     number, rest = base.as_coeff_Mul()
-    if exponent.is_Integer or not exponent.is_Rational or not number.is_Rational or number <= 0 or number == 1:
+    if (
+        exponent.is_Integer
+        or not exponent.is_Rational
+        or not number.is_Rational
+        or number <= 0
+        or number == 1
+    ):
         return base**exponent
-    if rest == 1 and exponent.q <= 2:
+    whole = all(sp.integer_nthroot(n, exponent.q)[1] for n in (number.p, number.q))
+    if whole or (exponent.q == 2 and (rest == 1 or max(number.p, number.q) <= 10)):
         return base**exponent
     if number.p == 1:
         return Held(number.q) ** -exponent * rest**exponent
@@ -138,6 +145,30 @@ def held_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 def release(expr: sp.Basic) -> sp.Basic:
     """`expr` with ordinary numbers in place of held ones."""
     return expr.xreplace({held: held.args[0] for held in expr.atoms(Held)})
+
+
+def presentable(expr: sp.Basic) -> sp.Basic:
+    """As `release`, but with each power left as it reads, such as (t/1000)^(17/10), for handing to a user."""
+    if isinstance(expr, Held):
+        return expr.args[0]
+    if not isinstance(expr, sp.Basic) or not expr.has(Held):
+        return expr
+    if not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function) or isinstance(expr, sp.Piecewise):
+        return expr.func(*map(presentable, expr.args))
+    args = _regrouped(list(expr.args)) if expr.is_Mul else [presentable(arg) for arg in expr.args]
+    return expr.func(*args, evaluate=False)
+
+
+def _regrouped(factors: list[sp.Expr]) -> list[sp.Expr]:
+    for held in [f for f in factors if f.is_Pow and isinstance(f.base, Held)]:
+        mate = next((f for f in factors if f.is_Pow and not f.has(Held) and abs(f.exp / held.exp) == 1), None)
+        if mate is not None:
+            number = held.base.args[0] ** (held.exp / mate.exp)
+            base = sp.Mul(number, mate.base, evaluate=not mate.base.is_Add)
+            factors = [
+                sp.Pow(base, mate.exp, evaluate=False) if f is mate else f for f in factors if f is not held
+            ]
+    return [presentable(factor) for factor in factors]
 
 
 class Bar(sp.Expr):

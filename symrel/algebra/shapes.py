@@ -42,3 +42,10 @@ def breakpoints(expr: sp.Basic, x: sp.Symbol) -> list[sp.Expr]:
     switches += [a - b for f in expr.atoms(sp.Min, sp.Max) for a, b in combinations(f.args, 2)]
     lines = [linear(switch, x) for switch in switches]
     return sorted({-line[1] / line[0] for line in lines if line and line[0] != 0}, key=sp.default_sort_key)
+
+
+def outermost(expr: sp.Basic, kind: type) -> list[sp.Basic]:
+    """The outermost parts of this kind, in a fixed order."""
+    if isinstance(expr, kind):
+        return [expr]
+    return list(dict.fromkeys(part for arg in expr.args for part in outermost(arg, kind)))

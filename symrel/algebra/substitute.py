@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.algebra.evaluate import NoValue, evaluate, holds
-from symrel.algebra.nodes import Held, held_power
+from symrel.algebra.nodes import held_power
 
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Function)
 _GROWING = (
@@ -41,6 +41,8 @@ def unevaluated(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
     parts = expr.as_ordered_terms() if expr.is_Add else expr.args
     if expr.is_Add:
         parts = sorted(parts, key=lambda term: (term.could_extract_minus_sign(), not term.is_number))
+    elif expr.is_Mul:
+        parts = sorted(parts, key=lambda factor: bool(factor.is_Pow and factor.exp.is_negative))
     return expr.func(*(unevaluated(part, values) for part in parts), evaluate=False)
 
 
@@ -48,7 +50,9 @@ def put(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
     """`expr` with the values in and the arithmetic done: exactly, unless that would take too long."""
     if expr in values:
         return values[expr]
-    if not expr.args or isinstance(expr, sp.Indexed) or not (expr.has(*values) or not values):
+    if not expr.args or isinstance(expr, sp.Indexed) or (values and not expr.has(*values)):
+        return expr
+    if not values and not isinstance(expr, _ARITHMETIC):
         return expr
     if isinstance(expr, sp.Piecewise):
         return _branches(expr, values)
@@ -102,16 +106,7 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
             if not exponent.is_Integer:
                 return base ** sp.Float(exponent, _DIGITS)
             return sp.Float(number, _DIGITS) ** exponent * (base / number) ** exponent
-        if not isinstance(base, Held) and (root := _whole_root(base, exponent)) is not None:
-            return root
     return held_power(base, exponent)
-
-
-def _whole_root(base: sp.Expr, exponent: sp.Rational) -> sp.Expr | None:
-    if not (base.is_Rational and base > 0):
-        return None
-    (top, exact_top), (bottom, exact_bottom) = (sp.integer_nthroot(n, exponent.q) for n in (base.p, base.q))
-    return sp.Rational(top, bottom) ** exponent.p if exact_top and exact_bottom else None
 
 
 def approximate(number: sp.Expr, digits: int = 20) -> sp.Expr:

@@ -13,7 +13,7 @@ import sympy as sp
 from symrel.algebra.budget import bounded
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate
-from symrel.algebra.nodes import Bar, Held, Phi, held_power
+from symrel.algebra.nodes import Bar, Held, Phi, held_power, release
 
 _OPAQUE = (sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Limit, Bar, sp.Piecewise, sp.Indexed)
 _MOST_TERMS = 200  # that multiplying out may give
@@ -24,6 +24,8 @@ def upward(expr: sp.Basic, rewrite: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
     if not expr.args or isinstance(expr, _OPAQUE) or not isinstance(expr, sp.Expr):
         return expr
     args = [upward(arg, rewrite) for arg in expr.args]
+    if isinstance(expr, sp.uppergamma | sp.lowergamma) and args[0].is_Rational and abs(args[0]) > 6:
+        return expr.func(*args, evaluate=False)  # SymPy would write it out term by term
     return rewrite(held_power(*args) if expr.is_Pow else expr.func(*args))
 
 
@@ -56,6 +58,14 @@ def _merge(node: sp.Expr, x: sp.Symbol | None) -> sp.Expr:
         base, exponent = node.base.as_base_exp()
         if not exponent.is_even:
             return base ** (exponent * node.exp)
+    if (
+        node.is_Pow
+        and node.exp.is_Mul
+        and node.exp.args[0].is_negative
+        and sp.denom(node.base) != 1
+        and not node.base.is_Add
+    ):
+        return (1 / node.base) ** -node.exp
     if not node.is_Mul:
         return node
     powers: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
@@ -182,7 +192,11 @@ def factored(expr: sp.Expr) -> sp.Expr:
     ratio, meanings = masked(expr)
     if weight(ratio) > 90 or _terms(ratio) > _MOST_TERMS:
         return expr
-    result = bounded(lambda: sp.factor(ratio), 150_000)
+    result = (
+        sp.factor(ratio)
+        if weight(ratio) < 25 and _terms(ratio) < 12
+        else bounded(lambda: sp.factor(ratio), 100_000)
+    )
     return expr if result is None else result.xreplace(meanings)
 
 
@@ -196,6 +210,8 @@ def common_factor(expr: sp.Expr) -> sp.Expr:
         gaps = [table[base] - exponent for table in tables if base in table]
         if not base.is_Number and len(gaps) == len(tables) and all(gap.is_Integer for gap in gaps):
             shared *= base ** (exponent + (max(gaps) if exponent.is_negative else min(gaps)))
+        elif base is sp.E and len(gaps) == len(tables):
+            shared *= sp.exp(min((table[base] for table in tables), key=weight))
     if shared == 1:
         return expr
     return shared * sp.Add(*(merged(term / shared) for term in expr.args))
@@ -215,7 +231,7 @@ def oriented(expr: sp.Expr, domain: Domain) -> sp.Expr:
         except NoValue:
             continue
         if negative:
-            turned[factor], sign = (-base) ** exponent, sign * (-1) ** int(exponent)
+            turned[factor], sign = (-base) ** exponent, -sign if exponent.is_odd else sign
     result = sp.Mul(sign, *(turned.get(factor, factor) for factor in expr.args))
     if result.is_Mul and result.args[0].is_negative:
         # A sum of no fixed sign can take the minus instead.
@@ -252,6 +268,8 @@ def tidy(expr: sp.Expr, domain: Domain, x: sp.Symbol | None = None) -> sp.Expr:
         forms.append(sp.Mul(*(common_factor(factor) for factor in plain.args)))
     if x is None:
         forms.append(separated(plain))
+        if plain.has(Held) and all(p.exp.q <= 12 for p in plain.atoms(sp.Pow) if p.exp.is_Rational):
+            forms.append(release(plain))
     forms = [merged(form, x) for form in forms]
     return oriented(min(forms, key=lambda form: weight(form) - 0.4 * (form == plain)), domain)
 
@@ -274,18 +292,21 @@ def gamma_recurrence(expr: sp.Expr, domain: Domain) -> sp.Expr:
         drop = max(gap for b in arguments if (gap := sp.expand(a - b)).is_Integer)
         if 0 < drop <= 8:
             lowered[sp.gamma(a)] = sp.gamma(a - drop) * sp.Mul(*(a - k for k in range(1, drop + 1)))
-    forms = [expr, tidy(gammas.xreplace(lowered), domain)] if lowered else [expr]
-    raised = upward(min(forms, key=weight), _raise_gamma)
-    return raised if raised != min(forms, key=weight) else min(forms, key=weight)
+    if lowered and len((fewer := tidy(gammas.xreplace(lowered), domain)).atoms(sp.gamma)) < len(arguments):
+        expr = min(expr, fewer, key=weight)
+    raised, spread = upward(expr, _raise_gamma), multiplied(expr)
+    further = upward(spread, _raise_gamma)
+    return further if further != spread and further.atoms(sp.gamma) != raised.atoms(sp.gamma) else raised
 
 
 def _raise_gamma(node: sp.Expr) -> sp.Expr:
     """x·Γ(x) as Γ(x + 1), where the product has the factor x."""
     for factor in node.args if node.is_Mul else ():
-        if isinstance(factor, sp.gamma) and factor.args[0].free_symbols:
-            rest = node / factor
-            if weight(rest / factor.args[0]) < weight(rest):
-                return _raise_gamma(rest / factor.args[0] * sp.gamma(factor.args[0] + 1))
+        gamma, power = factor.as_base_exp()
+        if isinstance(gamma, sp.gamma) and power in (1, 2):
+            x, rest = gamma.args[0], node / factor
+            if weight(rest / x**power) < weight(rest) and (x.free_symbols or x < 1):
+                return _raise_gamma(rest / x**power * sp.gamma(x + 1) ** power)
     return node
 
 

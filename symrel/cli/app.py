@@ -17,6 +17,7 @@ from symrel.language.message import catalogue
 
 # Each is the function of that name in symrel/cli/NAME.py. Only the one that is asked for is imported.
 COMMANDS: list[str] = [
+    "derive",
     # one name a line
     "check",
     "analyze",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from symrel.algebra.nodes import release
+from symrel.algebra.nodes import presentable
 from symrel.algebra.printing import Math
 from symrel.algebra.reading import has_decimals
 from symrel.algebra.substitute import fresh, put
@@ -87,7 +87,7 @@ class Derive(Deriver):
 
     @staticmethod
     def _released(derivation: Derivation) -> Derivation:
-        return replace(derivation, result=release(derivation.result))
+        return replace(derivation, result=presentable(derivation.result))
 
     def _integral(
         self, topic: Callable[[Definition], Derivation], order: sp.Expr | None = None
@@ -207,16 +207,14 @@ class Derive(Deriver):
     def _quantile(self, topic: str, level: Any = None) -> Derivation:
         definition, values = self._serving("reliability")
         if level is not None:
+            definition = replace(definition, decimals=definition.decimals or has_decimals(level))
             check_probability(value := self._read(level))
             if value in (0, 1):
                 return quantiles.at_end(
                     definition.put(values), topic, first=(value == 0) == (topic == "quantile")
                 )
             values = {**values, quantiles.level_symbol(definition, topic): value}
-        found = quantiles.quantile(definition, topic, values)
-        return self._released(
-            replace(found, decimals=found.decimals or (level is not None and has_decimals(level)))
-        )
+        return self._released(quantiles.quantile(definition, topic, values))
 
     def mode(self) -> Derivation:
         from symrel.topics.mode import mode

@@ -13,6 +13,7 @@ from symrel.algebra.evaluate import NotReal, NoValue, Point, evaluate, holds, me
 from symrel.algebra.nodes import Bar
 from symrel.algebra.roots import roots
 from symrel.algebra.shapes import KINKED
+from symrel.algebra.substitute import put
 from symrel.steps.derivation import Status
 
 DIGITS = 15  # of agreement
@@ -26,8 +27,25 @@ def check_equality(before: sp.Expr, after: sp.Expr, domain: Domain) -> Status:
     a, b = domain.resolve(before), domain.resolve(after)
     if a == b and not a.has(sp.nan, sp.zoo):
         return "proved"
+    if (a.free_symbols or b.free_symbols) and _same_but_for_arithmetic(a, b):
+        return "proved"
     status = _compare(a, b, domain)
     return "proved" if status == "checked" and _cancels(a, b) else status
+
+
+def _same_but_for_arithmetic(a: sp.Expr, b: sp.Expr) -> bool:
+    """Whether the lines become one when their sums and products are carried out."""
+    towers = (p for p in sp.Tuple(a, b).atoms(sp.Pow) if p.exp.is_number and p.exp.has(sp.Pow, sp.Function))
+    if next(towers, None) is not None:
+        return False
+    first, second = (
+        put(side.expr, dict(zip(side.variables, side.point, strict=True)))
+        if isinstance(side, sp.Subs) and not side.has(sp.Derivative)
+        else side
+        for side in (a, b)
+    )
+    first, second = put(first, {}), put(second, {})
+    return bool(first == second) and not first.has(sp.nan, sp.zoo, sp.Float)
 
 
 def _compare(a: sp.Expr, b: sp.Expr, domain: Domain) -> Status:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from symrel.algebra.nodes import release
+from symrel.algebra.nodes import presentable
 from symrel.algebra.printing import Math, Shown, plain
 from symrel.algebra.substitute import unevaluated
 from symrel.language import Message
@@ -32,7 +32,7 @@ class Step:
 
     @property
     def math(self) -> sp.Basic:
-        return release(self.line)
+        return presentable(self.line)
 
     @property
     def reason(self) -> str:

@@ -34,7 +34,11 @@ def solution_moves(left: sp.Expr, right: sp.Expr, x: sp.Symbol, domain: Domain) 
     """Moves from left = right toward x = …, as far as the rules go. Only `left` may hold x."""
     moves: list[Move] = []
     while left != x and len(moves) < 14:
-        move = _peel(left, right, x, domain) or _gather(left, right, x, domain)
+        move = (
+            _cancel(left, right, x, domain)
+            or _peel(left, right, x, domain)
+            or _gather(left, right, x, domain)
+        )
         if move is None:
             break
         domain = domain.where(*move.needs)
@@ -105,16 +109,23 @@ def _without_constants(left: sp.Expr, right: sp.Expr, x: sp.Symbol) -> tuple[sp.
     return left, right
 
 
-def _gather(left: sp.Expr, right: sp.Expr, x: sp.Symbol, domain: Domain) -> Move | None:
-    """Where x stands more than once: cancel factors, balance two terms, or solve a polynomial in one part."""
-    if right == 0:
-        factors = [f for f in sp.Mul.make_args(merged(factored(left))) if f.has(x) and not domain.sign(f)]
+def _cancel(left: sp.Expr, right: sp.Expr, x: sp.Symbol, domain: Domain) -> Move | None:
+    """A product is zero only where a factor is."""
+    if right != 0 or _places(left, x) < 2:
+        return None
+    for form in (left, merged(factored(left))):
+        factors = [f for f in sp.Mul.make_args(form) if f.has(x) and not domain.sign(f)]
         if len(factors) == 1 and _places(factors[0], x) < _places(left, x):
             return Move(equation(factors[0], right), "cancel")
-        if left.is_Add and len(left.args) == 2:
-            constant, ratio = split(merged(separated(left.args[0] / left.args[1]), x), x)
-            if _places(ratio, x) == 1:
-                return Move(equation(ratio, tidy(-1 / constant, domain.without(x))), "rearrange")
+    return None
+
+
+def _gather(left: sp.Expr, right: sp.Expr, x: sp.Symbol, domain: Domain) -> Move | None:
+    """Where x stands more than once: balance two terms, join like powers, or solve a polynomial in one part."""
+    if right == 0 and left.is_Add and len(left.args) == 2:
+        constant, ratio = split(merged(separated(left.args[0] / left.args[1]), x), x)
+        if _places(ratio, x) == 1:
+            return Move(equation(ratio, tidy(-1 / constant, domain.without(x))), "rearrange")
     powers = [factor.as_base_exp() for factor in sp.Mul.make_args(left)]
     common = powers[0][1]
     if (

@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate
-from symrel.algebra.nodes import Notation, release
+from symrel.algebra.nodes import Held, Notation
 from symrel.algebra.substitute import branch, put, unevaluated
 from symrel.algebra.tidy import merged, weight
 from symrel.language import Message
@@ -40,9 +40,9 @@ def _is_numeric(expr: sp.Basic, values: Values) -> bool:
 def confirmed(general: Derivation, values: Values) -> bool:
     """Whether each integral still agrees with its closed form at these very values."""
     for first, last in _integrations(general.steps):
-        if _is_numeric(sp.Tuple(first, last), values):
-            if check_equality(first, last, Domain().at(values)) == "failed":
-                return False
+        known = _is_numeric(sp.Tuple(first, last), values)
+        if known and check_equality(first, last, Domain().at(values)) == "failed":
+            return False
     return True
 
 
@@ -111,10 +111,19 @@ def _put_in(builder: Builder, formula: sp.Expr, values: Values, label: sp.Expr |
     if exact.has(sp.Integral) and not exact.free_symbols:
         quadrature(builder)
         return builder.line
-    if exact.free_symbols or (not exact.has(sp.Float) and weight(release(exact)) <= min(12, weight(written))):
-        builder.improve(exact if exact.free_symbols else release(exact), "arithmetic")
+    if exact.free_symbols or _neat(exact, formula):
+        builder.improve(exact, "arithmetic")
     builder.decimal()
     return exact
+
+
+def _neat(number: sp.Expr, formula: sp.Expr) -> bool:
+    """Whether the exact value is worth a line: short, and with no root that the formula did not have."""
+    roots = [
+        {p for p in expr.atoms(sp.Pow) if p.base.is_number and not p.exp.is_Integer}
+        for expr in (number, formula)
+    ]
+    return not number.has(sp.Float, Held) and weight(number) <= 10 and len(roots[0]) <= len(roots[1])
 
 
 def _last_label(steps: list[Step]) -> sp.Expr | None:

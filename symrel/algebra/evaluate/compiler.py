@@ -10,7 +10,7 @@ from mpmath import libmp as lm
 
 from symrel.algebra.evaluate import functions, limits, quadrature
 from symrel.algebra.evaluate.raw import METER, Env, Node, NotReal, Raw, Unsettled, add_up, key, size
-from symrel.algebra.nodes import Bar
+from symrel.algebra.nodes import Bar, Phi
 from symrel.algebra.shapes import JUMPY, breakpoints
 
 Test = Callable[[Env, int], bool]
@@ -79,6 +79,12 @@ def _costly(expr: sp.Basic) -> bool:
 
 
 def _add(expr: sp.Add, varying: sp.Symbol | None) -> Node:
+    if len(expr.args) == 2:
+        # c − cΦ(z) is cΦ(−z), which needs no extra precision in the tail.
+        for constant, term in (expr.args, expr.args[::-1]):
+            factor, rest = term.as_coeff_Mul()
+            if isinstance(rest, Phi) and constant == -factor:
+                return compiled(sp.Mul(constant, Phi(-rest.args[0], evaluate=False), evaluate=False), varying)
     terms, costly = [compiled(arg, varying) for arg in expr.args], _costly(expr)
 
     def node(env: Env, prec: int) -> Raw:

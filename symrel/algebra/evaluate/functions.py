@@ -142,7 +142,7 @@ _ORDER_BITS |= dict.fromkeys(
 )
 _CHEAP = {"Abs", "Max", "Min", "re", "Held", "sign", "Heaviside", "atan"}
 _SATURATING = {"Phi", "erf", "erfc", "tanh", "uppergamma", "lowergamma", "expint", "Ei"}
-_MOST_BITS = 450
+_MOST_BITS = 120
 
 
 def _call(name: str, values: Sequence[Raw], prec: int) -> Raw:

@@ -20,10 +20,12 @@ class Reading(NamedTuple):
     rough: bool  # some part was taken as 0 or ∞: it cancelled to 1350 digits, or was out of all range
 
 
-def measure(expr: sp.Basic, point: Point | None = None, digits: int = 20, work: int = 60_000) -> Reading:
-    """The value of `expr`, and whether to trust it fully. `work` bounds the count of terms and samples."""
-    env = _environment(point or {}, work)
-    value = _guarded(lambda: compiled(expr)(env, _bits(digits)))
+def measure(
+    expr: sp.Basic, point: Point | None = None, digits: int = 20, work: int = 60_000, bits: int = 4500
+) -> Reading:
+    """The value of `expr`, and whether to trust it fully. `work` and `bits` are the Meter's bounds."""
+    env = _environment(point or {}, Meter(work, bits))
+    value = _guarded(lambda: compiled(expr)(env, _bits(digits)), env)
     rough = env[METER].rough
     if rough and (infinite(value) or value == lm.fnan):
         raise Unsettled
@@ -39,24 +41,25 @@ def evaluate(expr: sp.Basic, point: Point | None = None, digits: int = 20) -> mp
 
 def holds(claim: sp.Basic, point: Point | None = None) -> bool:
     """Whether a relation, or an And, Or or Not of relations, is true. Raises NoValue if a side has none."""
-    return _guarded(lambda: condition(claim)(_environment(point or {}, 60_000), _bits(15)))
+    env = _environment(point or {}, Meter())
+    return _guarded(lambda: condition(claim)(env, _bits(15)), env)
 
 
 def _bits(digits: int) -> int:
     return int(3.33 * digits) + GUARD
 
 
-def _guarded(compute: Callable[[], T]) -> T:
+def _guarded(compute: Callable[[], T], env: Env) -> T:
     try:
         return compute()
     except (ZeroDivisionError, ValueError) as error:  # mpmath's words for a pole or a complex result
-        raise NotReal from error
+        raise (Unsettled if env[METER].rough else NotReal) from error
     except (KeyError, OverflowError, RecursionError) as error:
         raise Unsettled from error
 
 
-def _environment(point: Point, work: int) -> Env:
-    env: Env = {METER: Meter(work)}
+def _environment(point: Point, meter: Meter) -> Env:
+    env: Env = {METER: meter}
     for symbol, value in point.items():
         if isinstance(symbol, sp.IndexedBase):
             env[f"{symbol.name}[]"] = [_exact(item) for item in value]

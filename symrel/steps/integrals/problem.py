@@ -42,6 +42,13 @@ class Problem:
         constant, q = multiplied(q, self.x).as_independent(self.x, as_Add=True)
         return c * sp.exp(constant), n, q, rest
 
+    @cached_property
+    def hopeless(self) -> bool:
+        """Unrelated powers in one exponent, as in e^(−xᵃ − xᵇ): no substitution can make a known integral of it."""
+        _, _, q, rest = self.parts
+        powers = list(coefficients(q, self.x) or ()) if q.is_Add and not rest.is_Add else []
+        return len(powers) > 2 or (len(powers) == 2 and powers[0] / powers[1] not in (2, sp.S.Half, -1))
+
     def integral(self, f: sp.Expr, *limits: sp.Expr) -> sp.Expr:
         """A new integral with its constant factor outside, over this one's range unless another is given."""
         x, a, b = limits or (self.x, self.a, self.b)

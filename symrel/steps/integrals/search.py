@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import tee
 
 import sympy as sp
 
 from symrel.algebra.domain import Domain
 from symrel.algebra.nodes import Bar
+from symrel.algebra.shapes import outermost
 from symrel.steps.integrals import splitting, standard, substitution, table
 from symrel.steps.integrals.problem import Problem
 from symrel.steps.limits import bar_value
@@ -35,7 +37,7 @@ REWRITING: tuple[Rule, ...] = (
     splitting.power_reduction,
 )
 _DEEPEST = 7
-_MOST_MOVES = 70  # tried for one integral, which bounds the work
+_MOST_MOVES = 36  # tried for one integral, which bounds the work
 
 
 @dataclass(frozen=True)
@@ -52,18 +54,23 @@ class Plan:
         return sum((item.needs for item in later), self.move.needs)
 
 
-def outermost(expr: sp.Basic, kind: type) -> list[sp.Basic]:
-    """The outermost parts of this kind, in a fixed order."""
-    if isinstance(expr, kind):
-        return [expr]
-    return list(dict.fromkeys(part for arg in expr.args for part in outermost(arg, kind)))
-
-
 def find_plan(
     integral: sp.Integral, domain: Domain, taken: tuple[sp.Basic, ...], banned: set[sp.Basic]
 ) -> Plan | None:
     """The shortest plan, using no move whose result is in `banned`."""
-    search = _Search(taken, banned)
+    letters = frozenset(symbol for formula in taken for symbol in formula.atoms(sp.Symbol))
+    return _find_plan(integral, domain.conditions, tuple(domain.values.items()), letters, frozenset(banned))
+
+
+@lru_cache(maxsize=512)
+def _find_plan(
+    integral: sp.Integral,
+    conditions: tuple[sp.Basic, ...],
+    values: tuple[tuple[sp.Basic, sp.Basic], ...],
+    letters: frozenset[sp.Symbol],
+    banned: frozenset[sp.Basic],
+) -> Plan | None:
+    search, domain = _Search(tuple(letters), banned), Domain(conditions, dict(values))
     for depth in range(1, _DEEPEST + 1):
         search.cut = False
         plan = search.plan(integral, domain, depth, ())
@@ -73,7 +80,7 @@ def find_plan(
 
 
 class _Search:
-    def __init__(self, taken: tuple[sp.Basic, ...], banned: set[sp.Basic]) -> None:
+    def __init__(self, taken: tuple[sp.Basic, ...], banned: frozenset[sp.Basic]) -> None:
         self.taken, self.banned = taken, banned
         self.left = _MOST_MOVES
         self.cut = False  # whether the depth stopped some line of attack
@@ -89,6 +96,8 @@ class _Search:
         if key not in self.problems:
             taken = (*self.taken, *(move.result for move in path))
             self.problems[key] = Problem(integral.function, *integral.limits[0], domain, taken)
+        if self.problems[key].hopeless:
+            return None
         self.cut |= depth == 1
         for rule in FINISHING + (REWRITING if depth > 1 else ()):
             if (

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symrel.algebra.nodes import Notation
-from symrel.algebra.shapes import split
+from symrel.algebra.shapes import outermost, split
 from symrel.algebra.substitute import fresh
 from symrel.algebra.tidy import common_factor, factored, merged, multiplied, separated, tidy, upward, weight
 from symrel.steps.equations import equation, inverse
@@ -22,11 +22,10 @@ def standardise(problem: Problem) -> Iterator[Move]:
     for exponential in sorted(merged(problem.f).atoms(sp.exp), key=sp.default_sort_key):
         terms = [term for term in sp.Add.make_args(exponential.args[0]) if term.has(x)]
         c, square = split(terms[0], x) if len(terms) == 1 else (sp.S.Zero, sp.S.One)
-        if square.is_Pow and square.exp == 2 and problem.domain.sign(c) == -1:
-            # From 0 to ∞ a bare square is a gamma integral, which is the shorter way.
-            if square.base != x or (problem.a, problem.b) != (0, sp.oo):
-                z = sp.Mul(separated(sp.sqrt(-2 * c)), square.base)
-                yield from _substitute(problem, z, ("z", "w", "y"))
+        # From 0 to ∞ a bare square is a gamma integral, which is the shorter way.
+        bare = square == x**2 and (problem.a, problem.b) == (0, sp.oo)
+        if square.is_Pow and square.exp == 2 and not bare and problem.domain.sign(c) == -1:
+            yield from _substitute(problem, separated(sp.sqrt(-2 * c)) * square.base, ("z", "w", "y"))
 
 
 def complete_square(problem: Problem) -> Iterator[Move]:
@@ -60,6 +59,9 @@ def _candidates(problem: Problem) -> Iterator[tuple[sp.Expr, tuple[sp.Basic, ...
     x, a, b = problem.x, problem.a, problem.b
     f = merged(problem.f, x)
     nodes = [node for node in sp.preorder_traversal(f) if isinstance(node, sp.Expr) and node.has(x)]
+    shapes = {split(separated(e.args[0]), x)[1] for e in outermost(f, sp.exp) if e.has(x)}
+    if len(shapes) > 1 and any(factor.is_Add and factor.has(sp.exp) for factor in sp.Mul.make_args(f)):
+        return  # a mixture: each term needs its own substitution, after linearity
     for node in nodes:
         if isinstance(node, sp.exp):
             whole = -node.args[0]
@@ -118,6 +120,8 @@ def _substitute(
         change = equation(_differential(x), _times(scale, u))
     if not integrand.has(x, sp.I, sp.nan, sp.zoo, sp.Abs):
         integrand = _simplest(direction * integrand, u)
+        if weight(split(integrand, u)[1]) > weight(split(problem.f, x)[1]) + 7:
+            return
         details = {"new": equation(u, g), "differential": change}
         wording = "substitution" if direction > 0 else "reversed_substitution"
         yield Move(problem.integral(integrand, u, low, high), "substitution", details, needs, wording)
@@ -127,6 +131,8 @@ def _rewritten(f: sp.Expr, x: sp.Symbol, back: sp.Expr) -> sp.Expr:
     def unwrap(node: sp.Expr) -> sp.Expr:
         if isinstance(node, sp.log) and node.has(*back.free_symbols):
             return sp.expand_log(sp.log(separated(node.args[0])))
+        if isinstance(node, sp.exp) and node.args[0].is_Add and sp.denom(back).is_Add:
+            return sp.exp(min(node.args[0], factored(node.args[0]), key=weight))
         return multiplied(node) if node.is_Add and weight(multiplied(node)) < weight(node) else node
 
     return upward(separated(f.xreplace({x: back})), unwrap)
@@ -149,7 +155,7 @@ def _simplest(integrand: sp.Expr, u: sp.Symbol) -> sp.Expr:
         light = lighten(base)
         factors += [part**exponent for part in light.args] if light != base else [factor]
     c, body = split(separated(sp.Mul(*factors)), u)
-    if not body.has(sp.exp, sp.log):
+    if not body.has(sp.exp, sp.log) and len({s for s in body.atoms(sp.Add) if s.has(u)}) > 1:
         body = min(body, separated(factored(body)), key=weight)
     return c * body
 

@@ -1,5 +1,6 @@
 """Work out the integrals in a line: by our rules, else by SymPy, else leave them to quadrature."""
 
+from functools import lru_cache
 from itertools import islice
 
 import mpmath as mp
@@ -9,13 +10,13 @@ from symrel.algebra.budget import bounded
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate
 from symrel.algebra.nodes import Bar, release
-from symrel.algebra.shapes import split
+from symrel.algebra.shapes import outermost, split
 from symrel.algebra.substitute import approximate
 from symrel.algebra.tidy import weight
 from symrel.language import Message
 from symrel.steps.builder import Builder
 from symrel.steps.integrals.problem import Problem
-from symrel.steps.integrals.search import Plan, find_plan, outermost
+from symrel.steps.integrals.search import Plan, find_plan
 from symrel.steps.integrals.table import table
 from symrel.steps.moves import Move
 
@@ -43,9 +44,8 @@ def integrate(builder: Builder, *, cas: bool = True) -> bool:
     for _ in range(3):
         start = builder.mark()
         integrals = outermost(builder.line, sp.Integral)
-        if builder.line.is_Add or len(integrals) == 1:
-            if _diverge(builder, [i for i in integrals if not i.free_symbols]):
-                return True
+        if _diverge(builder, [integral for integral in integrals if not integral.free_symbols]):
+            return True
         plans, domain = {}, builder.domain
         for integral in integrals:
             if not integral.function.has(sp.Integral) and (
@@ -147,19 +147,26 @@ def _why_divergent(problem: Problem) -> Move:
 
 def _ask_sympy(builder: Builder) -> None:
     for integral in outermost(builder.line, sp.Integral):
-        (x, a, b), (c, body) = integral.limits[0], split(release(integral.function), integral.limits[0][0])
-        # SymPy does not finish on these, so asking would only spend the budget.
-        hopeless = any(
-            p.has(x) and not p.exp.is_Integer and not (p.exp.is_Rational and p.exp.q == 2)
-            for e in body.atoms(sp.exp)
-            for p in e.atoms(sp.Pow)
-        )
-        if hopeless or body.has(sp.Integral) or weight(body) > 40:
-            continue
-        value = bounded(lambda: sp.integrate(body, (x, a, b)), 500_000)  # noqa: B023
-        if value is not None and not value.has(*_UNREADABLE) and weight(value) < 120:
-            line = builder.line.xreplace({integral: c * value})
-            builder.attempt(line, "cas", Move(value, "cas").why(builder.decimals))
+        x, a, b = integral.limits[0]
+        c, body = split(release(integral.function), x)
+        if (value := _by_sympy(body, x, a, b)) is not None:
+            builder.attempt(builder.line.xreplace({integral: c * value}), "cas", Message("steps.cas"))
+
+
+@lru_cache(maxsize=256)
+def _by_sympy(body: sp.Expr, x: sp.Symbol, a: sp.Expr, b: sp.Expr) -> sp.Expr | None:
+    # With e^(x^β) or e^(eˣ) it finds nothing that our rules miss, and would only spend the budget.
+    inner = [
+        part for outer in body.atoms(sp.exp) for part in outer.args[0].atoms(sp.Pow, sp.exp) if part.has(x)
+    ]
+    if (
+        any(not (2 * part.as_base_exp()[1]).is_Integer for part in inner)
+        or body.has(sp.Integral)
+        or weight(body) > 40
+    ):
+        return None
+    value = bounded(lambda: sp.integrate(body, (x, a, b)), 400_000)
+    return None if value is None or value.has(*_UNREADABLE) or weight(value) > 120 else value
 
 
 def diverges(builder: Builder, why: Message) -> bool:

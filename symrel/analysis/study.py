@@ -1,0 +1,72 @@
+"""The whole study of a model: its derivations in the course's order, with no line shown twice."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from symrel.algebra.printing import Shown
+from symrel.errors import ModelError
+from symrel.language import Message, say
+from symrel.models.quantities import Distribution
+from symrel.steps.derivation import Derivation, Step
+
+_LIFETIME = (
+    "reliability",
+    "cdf",
+    "pdf",
+    "hazard",
+    "cumulative_hazard",
+    "validity",
+    "mttf",
+    "variance",
+    "std",
+    "median",
+    "mode",
+    "hazard_trend",
+    "memoryless",
+)
+_COUNT = ("pmf", "total_probability", "mean", "variance", "std", "mgf", "mode")
+
+
+@dataclass(frozen=True, repr=False)
+class Study(Shown):
+    """`derivations` maps each topic to its whole derivation."""
+
+    model: Distribution
+    derivations: dict[str, Derivation]
+
+    @property
+    def verified(self) -> bool:
+        return all(derivation.verified for derivation in self.derivations.values())
+
+    def to_markdown(self) -> str:
+        blocks = [f"### {say('models.study')}", self.model.to_markdown()]
+        shown: set[Step] = set()
+        for derivation in self.derivations.values():
+            new = tuple(step for step in derivation.steps if step not in shown)
+            shown.update(new)
+            blocks.append(replace(derivation, steps=_with_opening(new, derivation.steps)).to_markdown())
+        return "\n\n".join(blocks)
+
+    def to_dict(self) -> dict[str, Any]:
+        derivations = {topic: derivation.to_dict() for topic, derivation in self.derivations.items()}
+        return {"model": str(self.model), "verified": self.verified, "derivations": derivations}
+
+
+def _with_opening(new: tuple[Step, ...], steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    """The new lines, opened with the result that they continue if that was shown earlier."""
+    if new and (new[0].label is not None or new[0].kind != "equality"):
+        return new
+    before = steps[: steps.index(new[0])] if new else steps
+    opener = next((step for step in reversed(before) if step.label is not None), before[-1])
+    recalled = replace(before[-1], label=opener.label, where=opener.where, heading=None)
+    if before[-1] is not opener:
+        recalled = replace(recalled, why=Message("models.found_above"))
+    return (recalled, *new)
+
+
+def study(model: Distribution) -> Study:
+    """Every main derivation of a model: its five functions, validity, moments, median, mode and ageing."""
+    if not isinstance(model, Distribution):
+        raise ModelError("models.not_a_model", value=type(model).__name__)
+    topics = _COUNT if model.discrete else _LIFETIME
+    return Study(model, {topic: getattr(model.derive, topic)() for topic in topics})

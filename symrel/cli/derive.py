@@ -1,0 +1,118 @@
+"""`symrel derive`: one derivation, or the whole study, of a family or a typed model."""
+
+import inspect
+from typing import Annotated, Any
+
+import typer
+
+import symrel
+from symrel.cli.output import Format, Json, Output, show
+from symrel.errors import ModelError
+
+_FAMILIES = (
+    "Exponential",
+    "Weibull",
+    "Rayleigh",
+    "Gamma",
+    "Erlang",
+    "ChiSquare",
+    "Normal",
+    "Lognormal",
+    "Binomial",
+    "Poisson",
+)
+_PORTUGUESE = {"exponencial": "exponential", "gama": "gamma", "quiquadrado": "chisquare"}
+
+
+def derive(
+    words: Annotated[list[str] | None, typer.Argument(metavar="[FAMILY] [TOPIC [ARGUMENT]...]")] = None,
+    settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE")] = None,
+    letters: Annotated[list[str] | None, typer.Option("--letter", metavar="NAME=LETTER")] = None,
+    pdf: Annotated[str | None, typer.Option(metavar="FORMULA")] = None,
+    cdf: Annotated[str | None, typer.Option(metavar="FORMULA")] = None,
+    reliability: Annotated[str | None, typer.Option(metavar="FORMULA")] = None,
+    hazard: Annotated[str | None, typer.Option(metavar="FORMULA")] = None,
+    cumulative_hazard: Annotated[str | None, typer.Option(metavar="FORMULA")] = None,
+    pmf: Annotated[str | None, typer.Option(metavar="FORMULA")] = None,
+    support: Annotated[tuple[str, str] | None, typer.Option(metavar="LO HI")] = None,
+    assume: Annotated[list[str] | None, typer.Option(metavar="CONDITION")] = None,
+    variable: Annotated[str | None, typer.Option(metavar="LETTER")] = None,
+    after: Annotated[str | None, typer.Option(metavar="AGE")] = None,
+    json: Json = False,
+    output: Output = None,
+    format: Format = None,
+) -> None:
+    words = list(words or ())
+    functions = {
+        "pdf": pdf,
+        "cdf": cdf,
+        "reliability": reliability,
+        "hazard": hazard,
+        "cumulative_hazard": cumulative_hazard,
+        "pmf": pmf,
+    }
+    typed = {name: formula for name, formula in functions.items() if formula is not None}
+    if len(typed) > 1 or not (typed or words):
+        raise ModelError("models.one_model", names=[f"--{name.replace('_', '-')}" for name in functions])
+    if (typed and (letters or (words and _family(words[0])))) or (not typed and (support or assume)):
+        raise ModelError("models.family_and_formula")
+    if typed:
+        kind = symrel.Count if pmf is not None else symrel.Lifetime
+        model = kind(**typed, support=support, assume=assume or (), variable=variable)
+        model = model.subs(_pairs(settings)) if settings else model
+    else:
+        model = _from_family(
+            words.pop(0), _pairs(settings), _pairs(letters) | ({"variable": variable} if variable else {})
+        )
+    if after is not None:
+        model = model.after(after)
+    show(
+        _derivation(model, *words) if words else symrel.study(model), json=json, output=output, format=format
+    )
+
+
+def _pairs(settings: list[str] | None) -> dict[str, str]:
+    pairs = {}
+    for setting in settings or ():
+        name, _, value = (part.strip() for part in setting.partition("="))
+        if not (name and value):
+            raise ModelError("models.bad_setting", text=setting[:60])
+        pairs[name] = value
+    return pairs
+
+
+def _family(word: str) -> str | None:
+    plain = word.lower().replace("-", "").replace("_", "")
+    return next((name for name in _FAMILIES if name.lower() == _PORTUGUESE.get(plain, plain)), None)
+
+
+def _from_family(word: str, values: dict[str, str], letters: dict[str, str]) -> Any:
+    if (name := _family(word)) is None:
+        raise ModelError("models.unknown_family", name=word[:40], known=[name.lower() for name in _FAMILIES])
+    family = getattr(symrel, name)
+    roles = set(inspect.signature(family).parameters) - {"letters"}
+    model = family(**{role: value for role, value in values.items() if role in roles}, letters=letters)
+    by_letter = {letter: value for letter, value in values.items() if letter not in roles}
+    return model.subs(by_letter) if by_letter else model
+
+
+def _derivation(model: Any, topic: str, *words: str) -> Any:
+    """The topic's arguments are plain words in order, or NAME=VALUE."""
+    topics = [name for name in dir(model.derive) if not name.startswith("_")]
+    if (name := topic.lower().replace("-", "_")) not in topics:
+        raise ModelError(
+            "models.unknown_topic", name=topic[:40], known=[name.replace("_", "-") for name in topics]
+        )
+    method = getattr(model.derive, name)
+    signature = inspect.signature(method)
+    plain, named = (
+        [word for word in words if "=" not in word],
+        _pairs([word for word in words if "=" in word]),
+    )
+    try:
+        bound = signature.bind(*([plain] if plain and "sample" in signature.parameters else plain), **named)
+    except TypeError:
+        raise ModelError(
+            "models.bad_arguments", name=topic, known=list(signature.parameters) or ["—"]
+        ) from None
+    return method(*bound.args, **bound.kwargs)
