@@ -1,32 +1,89 @@
 """A count, given by its probability mass function."""
 
 from collections.abc import Iterable
+from copy import copy
 from typing import Any
 
 import sympy as sp
 
+from symrel.algebra.printing import Math
+from symrel.errors import ModelError
 from symrel.language import Message
+from symrel.models.count_derive import CountDerive
 from symrel.models.quantities import Distribution
+from symrel.topics.counts.functions import curve
+from symrel.topics.definition import violated
 
 
 class Count(Distribution):
+    """A model typed as text or SymPy: `Count(pmf="p*(1 - p)^(x - 1)", support=(1, "oo"))`.
+
+    The support is 0, 1, 2, … unless given, and includes both its ends. Symbols are positive unless `assume`
+    says otherwise, and whole if they mark an end. The variable is x, or else k or t if the formula has no x.
+    """
+
     def __init__(
-        self, *, pmf: Any, support: Any = None, assume: Iterable[str] | str = (), variable: Any = None
+        self,
+        *,
+        pmf: Any,
+        support: tuple[Any, Any] | None = None,
+        assume: Iterable[str] | str = (),
+        variable: Any = None,
     ) -> None:
-        from symrel.models.typed import typed_definition
+        from symrel.models.count_typed import count_definition
 
         self._name = Message("models.count")
-        self._set(typed_definition("pdf", pmf, support, assume, variable, discrete=True), {}, {})
+        self._set(count_definition(pmf, support, assume, variable), {}, {})
+        self._validate()
 
     def _validate(self) -> None:
-        pass
+        from symrel.topics.counts.validity import refuse_if_invalid, validated
+
+        if not self._values:
+            self._set(validated(self._definition), {}, self._roles)
+        elif not self.parameters:
+            refuse_if_invalid(self._definition, self._values)
+        else:
+            validated(self._definition.put(self._values))
+
+    @property
+    def derive(self) -> CountDerive:
+        return CountDerive(self)
 
     def _general(self, name: str) -> sp.Expr:
-        d, k = self._definition, sp.Symbol("j", integer=True)
-        x, p = d.variable, d.pieces[0].formula
-        tail = sp.Sum(p.xreplace({x: k}), (k, x + 1, d.high))
-        cdf = sp.Sum(p.xreplace({x: k}), (k, d.low, x))
-        return {"pdf": p, "cdf": cdf, "reliability": tail, "hazard": p / (p + tail)}.get(name, -sp.log(tail))
+        found = curve(self._definition, name)
+        if (
+            name != "pdf"
+            and violated((*found.conditions, *self._definition.provisos), self._values) is not None
+        ):
+            found = curve(self._definition.put(self._values), name)
+        if any(step.status in ("failed", "unchecked") for step in found.steps):
+            raise ModelError("models.unverified")
+        return found.formula
 
     def pmf(self, x: Any = None) -> Any:
+        """P(X = x). With no argument, the formula inside the support."""
         return self._at("pdf", x)
+
+    def mttf(self) -> Any:
+        """The mean, for a life that is counted in cycles or demands."""
+        return self.mean()
+
+    def mode(self) -> Any:
+        """The likeliest count."""
+        derivation = self.derive.mode()
+        if derivation.result == sp.Symbol("undecided"):
+            raise ModelError("models.no_formula", names=list(self.parameters))
+        return self._answer(derivation)
+
+    def after(self, age: Any = None) -> "Count":
+        """X − age, given that X > age: its reliability is R(age + x)/R(age). With no age, it is x0."""
+        from symrel.topics.counts.ageing import remaining_count
+
+        derive, left = self.derive, copy(self)
+        (definition, values), passed = derive._serving(), derive._age(age)
+        left._name = Message("models.after", age=Math(passed), model=self.name)
+        left._estimated, left._origin = (), None
+        left.__class__ = Count
+        left._set(remaining_count(definition, values, passed), values, self._roles)
+        return left

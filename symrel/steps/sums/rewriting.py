@@ -1,0 +1,174 @@
+"""Moves that bring a sum nearer to one that a textbook quotes."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from sympy.concrete.gosper import gosper_term
+
+from symrel.algebra.budget import bounded
+from symrel.algebra.shapes import linear, split
+from symrel.algebra.substitute import fresh, put
+from symrel.algebra.tidy import factored, merged, multiplied
+from symrel.steps.equations import equation
+from symrel.steps.limits import limit
+from symrel.steps.moves import Move
+from symrel.steps.sums.series import FACTORIALS, Series, ratio
+from symrel.steps.sums.standard import HIGHEST_DEGREE, move
+
+FEW = 6  # terms, which are quicker written out than summed by a formula
+_MOST_WRITTEN = 25
+
+
+def few_terms(s: Series) -> Iterator[Move]:
+    if s.length is not None and s.length <= FEW:
+        yield from written_out(s)
+
+
+def written_out(s: Series) -> Iterator[Move]:
+    if s.length is not None and s.length <= _MOST_WRITTEN:
+        yield move(sp.Add(*(s.at(s.a + i) for i in range(s.length)), evaluate=False), "terms")
+
+
+def constant_out(s: Series) -> Iterator[Move]:
+    if (tidied := s.sum(s.term)).is_Mul:
+        yield move(tidied, "constant_out")
+
+
+def _polynomial(s: Series) -> tuple[sp.Expr, sp.Expr]:
+    """The term as a polynomial in the index, and the rest."""
+    factors = [f for f in sp.Mul.make_args(s.term) if f.has(s.k) and f.is_polynomial(s.k)]
+    return sp.Mul(*factors), sp.Mul(*(f for f in sp.Mul.make_args(s.term) if f not in factors))
+
+
+def zero_terms(s: Series) -> Iterator[Move]:
+    polynomial, zeros = _polynomial(s)[0], 0
+    while zeros <= HIGHEST_DEGREE and sp.expand(polynomial.xreplace({s.k: s.a + zeros})) == 0:
+        zeros += 1
+    if zeros:
+        yield move(s.sum(s.term, s.k, s.a + zeros, s.b), "zero_term" if zeros == 1 else "zero_terms")
+
+
+def _absorptions(factor: sp.Expr, k: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """Pairs of a linear factor that `factor` can absorb, and their product."""
+    base, exponent = factor.as_base_exp()
+    if isinstance(base, sp.factorial | sp.gamma) and abs(exponent) == 1:
+        argument = base.args[0]
+        last = argument if isinstance(base, sp.factorial) else argument - 1
+        yield (last + 1 if exponent == 1 else last), base.func(argument + exponent) ** exponent
+    elif isinstance(factor, sp.binomial):
+        n, m = factor.args
+        if not n.has(k):
+            yield m, n * sp.binomial(n - 1, m - 1)
+        elif not m.has(k):
+            yield n + 1, (m + 1) * sp.binomial(n + 1, m + 1)
+            yield n - m, (m + 1) * sp.binomial(n, m + 1)
+        elif not (n - m).has(k):
+            yield m, (n - m + 1) * sp.binomial(n, m - 1)
+
+
+def _absorbed(term: sp.Expr, k: sp.Symbol) -> sp.Expr:
+    factors = sp.Mul.make_args(term)
+    for factor in (f for f in factors if f.has(k)):
+        for wanted, product in _absorptions(factor, k):
+            if any(f.as_base_exp()[0] == wanted and f.as_base_exp()[1].is_positive for f in factors):
+                return _absorbed(term / factor / wanted * product, k)
+    return term
+
+
+def cancel_factorial(s: Series) -> Iterator[Move]:
+    if (term := _absorbed(s.term, s.k)) != s.term:
+        yield move(s.sum(term), "absorb" if term.has(sp.binomial) else "cancel_factorial")
+
+
+def shift(s: Series) -> Iterator[Move]:
+    """A new index that starts at 0, or at 1 under a lone 1/k."""
+    if not s.shape or not (s.shape.above or s.shape.below):
+        return
+    lone = len(s.shape.above) == 1 and s.shape.below == (s.shape.above[0] + 1,)
+    amount = s.a - int(lone)
+    if amount != 0:
+        j = fresh(("j", "i", "m"), (*s.taken, s.term, s.k), integer=True, nonnegative=True)
+        term = put(s.term, {s.k: j + amount})
+        yield move(s.sum(term, j, s.a - amount, s.b - amount), "shift", new=equation(j, s.k - amount))
+
+
+def missing_terms(s: Series) -> Iterator[Move]:
+    """A series that lacks its first few terms is the whole series, less those."""
+    for offset in s.shape.below if s.shape and s.term.has(*FACTORIALS) else ():
+        missing = sp.expand(s.a + offset - 1)
+        if missing.is_Integer and 0 < missing <= _MOST_WRITTEN:
+            head = [s.at(s.a - i) for i in range(missing, 0, -1)]
+            if not sp.Tuple(*head).has(sp.zoo, sp.nan):
+                whole = sp.Sum(s.term, (s.k, s.a - missing, s.b))
+                yield move(sp.Add(whole, *(-term for term in head), evaluate=False), "missing_terms")
+
+
+def falling(x: sp.Expr, order: int) -> sp.Expr:
+    """x(x − 1)…, with `order` factors."""
+    return sp.Mul(*(x - i for i in range(order)))
+
+
+def falling_factorials(s: Series) -> Iterator[Move]:
+    """A polynomial factor as a sum of products y(y − 1)…, each of which cancels against y!."""
+    polynomial, rest = _polynomial(s)
+    if polynomial == 1 or not ratio(rest, s.k) or sp.degree(polynomial, s.k) > HIGHEST_DEGREE:
+        return
+    lowered = (
+        wanted
+        for factor in sp.Mul.make_args(rest)
+        if factor.has(s.k)
+        for wanted, _ in _absorptions(factor, s.k)
+    )
+    starts = [s.k - y for y in lowered if linear(y, s.k) and linear(y, s.k)[0] == 1]  # type: ignore[index]
+    start = next((a for a in reversed(starts) if (s.a - a).is_Integer), s.a)
+    parts, difference = [], polynomial
+    for order in range(sp.degree(polynomial, s.k) + 1):
+        coefficient = sp.factor(difference.xreplace({s.k: start}) / sp.factorial(order))
+        if coefficient != 0:
+            parts.append((coefficient, falling(s.k - start, order)))
+        difference = sp.expand(difference.xreplace({s.k: s.k + 1}) - difference)
+    if len(parts) > 1:
+        identity = equation(
+            polynomial,
+            sp.Add(*(sp.Mul(c, y, evaluate=c == 1 or y == 1) for c, y in parts[::-1]), evaluate=False),
+        )
+        yield move(sp.Add(*(c * s.sum(y * rest) for c, y in parts)), "falling_factorials", identity=identity)
+
+
+def linearity(s: Series) -> Iterator[Move]:
+    mixtures = [f for f in sp.Mul.make_args(s.term) if f.is_Add and not f.is_polynomial(s.k)]
+    if mixtures and len(mixtures[0].args) <= FEW:
+        yield move(sp.Add(*(s.sum(s.term / mixtures[0] * part) for part in mixtures[0].args)), "linearity")
+
+
+def telescope(s: Series) -> Iterator[Move]:
+    """Σ (g(k) − g(k + 1)) leaves only its ends."""
+    terms = sp.Add.make_args(s.term)
+    for g in (
+        (sp.Add(*(t for t in terms if not t.could_extract_minus_sign())), *terms) if len(terms) > 1 else ()
+    ):
+        if merged(multiplied(g - put(g, {s.k: s.k + 1}) - s.term)) == 0:
+            end = limit(g, s.k, sp.oo, -1, s.domain) if s.b == sp.oo else (put(g, {s.k: s.b + 1}), ())
+            if end and not end[0].is_infinite:
+                ends = [put(g, {s.k: s.a}), *([-end[0]] if end[0] != 0 else [])]
+                yield move(sp.Add(*ends, evaluate=False), "telescope", end[1])
+            return
+
+
+def differences(s: Series) -> Iterator[Move]:
+    """A ratio of polynomials, or a polynomial times a power, written as g(k) − g(k + 1) by Gosper's method."""
+    if not s.shape or s.term.is_Add or s.term.is_polynomial(s.k) or s.term.has(*FACTORIALS):
+        return
+    multiplier = bounded(lambda: gosper_term(s.term, s.k), 400_000)
+    if multiplier is None:
+        return
+    g = merged(factored(-multiplier * s.term))
+    if g.is_rational_function(s.k):
+        whole = g.as_numer_denom()
+        g = (
+            factored(sp.rem(*whole, s.k) / whole[1])
+            if sp.degree(whole[0], s.k) == sp.degree(whole[1], s.k)
+            else g
+        )
+    constant, g = split(g, s.k)
+    yield move(constant * sp.Sum(g - put(g, {s.k: s.k + 1}), (s.k, s.a, s.b)), "differences")

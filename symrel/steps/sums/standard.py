@@ -1,0 +1,140 @@
+"""The sums that a textbook quotes."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from symrel.algebra.shapes import linear, split
+from symrel.algebra.tidy import factored, merged, multiplied, tidy
+from symrel.steps.moves import Move, requiring
+from symrel.steps.sums.series import FACTORIALS, Series
+
+HIGHEST_DEGREE = 12
+
+
+def move(result: sp.Expr, rule: str, needs: tuple[sp.Basic, ...] = (), **details: sp.Basic) -> Move:
+    """A move whose reason is in the catalogue under "sum_" and its rule."""
+    return Move(result, rule, details, needs, f"sum_{rule}")
+
+
+def _quoted(s: Series, term: sp.Expr, first: sp.Expr, value: Move, start: int = 0) -> Iterator[Move]:
+    """The quoted value if the term is written as `term`, which starts at `first`; else the move to write it so."""
+    if s.a == start:
+        arranged = s.neat(s.at(s.a) / first) * sp.Sum(term, (s.k, s.a, s.b))
+        rule = "constant_out" if split(s.term, s.k)[1] == term else "arrange"
+        yield value if merged(s.term) == merged(term) else move(arranged, rule)
+
+
+def _convergent(s: Series, z: sp.Expr) -> tuple[sp.Basic, ...] | None:
+    """The conditions for 0 < z < 1. One on c·eᵘ is written as a bound on u."""
+    needs = requiring(s.domain, z)
+    if needs is None:
+        return None
+    domain = s.domain.where(*needs)
+    growth = next((f for f in sp.Mul.make_args(z) if isinstance(f, sp.exp) and f.args[0].is_Symbol), None)
+    if growth is not None and domain.sign(1 - z) is None:
+        return (*needs, sp.Lt(growth.args[0], tidy(-sp.log(z / growth), domain), evaluate=False))
+    below_one = requiring(domain, 1 - z)
+    return None if below_one is None else (*needs, *below_one)
+
+
+def _one_minus(z: sp.Expr) -> sp.Expr:
+    return sp.Add(1, sp.Mul(-1, z, evaluate=not z.is_Add), evaluate=False)
+
+
+def geometric(s: Series) -> Iterator[Move]:
+    if not s.shape or s.shape.above or s.shape.below or s.shape.z == 1:
+        return
+    z, first = s.shape.z, s.at(s.a)
+    over = sp.Pow(_one_minus(z), -1, evaluate=False)
+    if s.b != sp.oo:
+        needs = () if s.domain.sign(1 - z) else (sp.Ne(z, 1, evaluate=False),)
+        top = first * (1 - z ** (s.b - s.a + 1))
+        yield move(sp.Mul(top, over, evaluate=False), "finite_geometric", needs, ratio=z)
+    elif (needs := _convergent(s, z)) is not None:
+        yield move(
+            over if first == 1 else sp.Mul(first, over, evaluate=False), "geometric_series", needs, ratio=z
+        )
+
+
+def exponential(s: Series) -> Iterator[Move]:
+    if s.shape and s.shape[1:] == ((), (1,)) and s.b == sp.oo:
+        z = s.shape.z
+        yield from _quoted(s, z**s.k / sp.factorial(s.k), sp.S.One, move(sp.exp(z), "exponential_series"))
+
+
+def binomial(s: Series) -> Iterator[Move]:
+    """Σ C(m, k) uᵏ vᵐ⁻ᵏ, where v is whatever the term raises to a falling power."""
+    if not s.shape or s.shape[1:] != ((sp.expand(-s.b),), (1,)):
+        return
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(s.term))
+    lines = [(base, linear(exponent, s.k)) for base, exponent in powers if not base.has(s.k)]
+    v = sp.Mul(*(base ** -line[0] for base, line in lines if line and line[0].is_negative and line[1] != 0))
+    u, m = s.neat(-s.shape.z * v), s.b
+    value = move(sp.Pow(sp.Add(u, v, evaluate=False), m, evaluate=False), "binomial_theorem")
+    yield from _quoted(s, sp.binomial(m, s.k) * u**s.k * v ** (m - s.k), v**m, value)
+
+
+def negative_binomial(s: Series) -> Iterator[Move]:
+    """Σ C(k + r − 1, k) zᵏ = (1 − z)⁻ʳ. For a whole r it is a derivative of the geometric series."""
+    if not s.shape or len(s.shape.above) != 1 or s.shape.below != (1,) or (s.a, s.b) != (0, sp.oo):
+        return
+    z, (r,), _ = s.shape
+    if (needs := _convergent(s, z)) is None:
+        return
+    value = sp.Pow(_one_minus(z), -r, evaluate=False)
+    if r.is_Integer and 1 < r <= HIGHEST_DEGREE and not s.term.has(*FACTORIALS):
+        first, term = sp.factorial(r - 1), sp.Mul(*(s.k + i for i in range(1, r))) * z**s.k
+        value = value if first == 1 else sp.Mul(first, value, evaluate=False)
+        yield from _quoted(s, term, first, move(value, "geometric_derivative", needs, order=r - 1))
+    else:
+        term = sp.binomial(s.k + r - 1, s.k) * z**s.k
+        yield from _quoted(s, term, sp.S.One, move(value, "negative_binomial_series", needs))
+
+
+def logarithmic(s: Series) -> Iterator[Move]:
+    if s.shape and s.shape[1:] == ((0,), (1,)) and s.b == sp.oo:
+        z = s.shape.z
+        if (needs := _convergent(s, z)) is not None:
+            yield from _quoted(s, z**s.k / s.k, z, move(-sp.log(1 - z), "logarithmic_series", needs), start=1)
+
+
+def powers(s: Series) -> Iterator[Move]:
+    """A polynomial, by the formulas for 1 + 2ᵐ + … + nᵐ."""
+    if s.b == sp.oo or not s.term.is_polynomial(s.k) or sp.degree(s.term, s.k) > HIGHEST_DEGREE:
+        return
+    if not s.term.has(s.k):
+        yield move(s.term * (s.b - s.a + 1), "equal_terms")
+        return
+    total = sp.Add(
+        *(
+            c * (sp.bernoulli(m + 1, s.b + 1) - sp.bernoulli(m + 1, s.a)) / (m + 1)
+            for (m,), c in sp.Poly(s.term, s.k).terms()
+        )
+    )
+    yield move(factored(multiplied(total)), "powers")
+
+
+def zeta(s: Series) -> Iterator[Move]:
+    constant, body = split(merged(s.term), s.k)
+    base, exponent = body.as_base_exp()
+    if base == s.k and not exponent.has(s.k) and (s.a, s.b) == (1, sp.oo):
+        if (needs := requiring(s.domain, -exponent - 1)) is not None:
+            yield move(constant * sp.zeta(-exponent), "zeta", needs)
+
+
+def vandermonde(s: Series) -> Iterator[Move]:
+    """Σ C(u, k) C(v, m − k) = C(u + v, m) in any guise, and Gauss's sum, which is its endless form."""
+    if not s.shape or s.shape.z != 1 or s.a != 0 or (len(s.shape.above), len(s.shape.below)) != (2, 2):
+        return
+    if 1 not in s.shape.below:
+        return
+    c, both = sp.Add(*s.shape.below) - 1, sp.Add(*s.shape.above)
+    if sp.expand(-s.b) in s.shape.above:
+        m, other = s.b, both + s.b
+        # The rising factorials (c − other)ₘ/(c)ₘ, turned round where they run through negative numbers.
+        top, bottom = (c - other + m - 1, c + m - 1) if s.domain.sign(c) != -1 else (other - c, -c)
+        yield move(s.neat(s.at(s.a) * sp.binomial(top, m) / sp.binomial(bottom, m)), "vandermonde")
+    elif s.b == sp.oo and (needs := requiring(s.domain, c - both)) is not None:
+        value = sp.gamma(c) * sp.gamma(c - both) / sp.Mul(*(sp.gamma(c - a) for a in s.shape.above))
+        yield move(s.neat(s.at(s.a) * value), "gauss", needs)

@@ -1,0 +1,118 @@
+"""The pmf, and sums that it weights."""
+
+from functools import lru_cache
+
+import sympy as sp
+
+from symrel.algebra.domain import Domain
+from symrel.algebra.nodes import Notation
+from symrel.algebra.substitute import put
+from symrel.language import Message
+from symrel.steps.builder import Builder
+from symrel.steps.derivation import Derivation
+from symrel.steps.equations import equation
+from symrel.steps.sums.work import add_up
+from symrel.topics.definition import Curve, Definition, Piece
+
+
+def mass(x: sp.Expr) -> sp.Expr:
+    return Notation("P(X = #1)", x)
+
+
+def ranges(definition: Definition) -> list[Piece]:
+    """The pieces, each with both of its ends included."""
+    *first, last = definition.pieces
+    return [*(piece._replace(high=piece.high - 1) for piece in first), last]
+
+
+def among(x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Basic:
+    """low ≤ x ≤ high, with no word on an infinite end."""
+    if low == high:
+        return equation(x, low)
+    return sp.And(sp.Ge(x, low, evaluate=False), sp.true if high == sp.oo else sp.Le(x, high, evaluate=False))
+
+
+def as_count(expr: sp.Expr, definition: Definition) -> sp.Expr:
+    """`expr`, with its own letters standing for whole numbers."""
+    own = expr.free_symbols - set(definition.letters)
+    return expr.xreplace({s: sp.Symbol(s.name, integer=True, nonnegative=True) for s in own})
+
+
+@lru_cache(maxsize=256)
+def pmf(definition: Definition) -> Curve:
+    builder, x = definition.builder(), definition.variable
+    for piece in ranges(definition):
+        if piece.low == piece.high:
+            builder.define(mass(piece.low), piece.formula, Message("topics.given"))
+        else:
+            builder.define(mass(x), piece.formula, Message("topics.given"), among(x, piece.low, piece.high))
+    return Curve("pdf", x, definition.pieces, tuple(builder.steps))
+
+
+def opened(definition: Definition) -> Builder:
+    """A derivation that begins with the model."""
+    builder = definition.builder()
+    builder.include(pmf(definition).steps)
+    return builder
+
+
+def insert_pmf(
+    builder: Builder, definition: Definition, weight: sp.Expr, low: sp.Expr, high: sp.Expr
+) -> None:
+    """Go on from a line that holds Σ weight·P(X = x), from `low` to `high`, by writing the pmf out."""
+    x = definition.variable
+    builder.name(mass(x), pmf(definition).formula)
+    parts = [_clipped(piece, low, high, builder.domain) for piece in ranges(definition)]
+    if len(parts) == 1 or None in parts:
+        builder.insert()
+        return
+    sums = [
+        put(weight * p.formula, {x: p.low})
+        if p.low == p.high
+        else sp.Sum(weight * p.formula, (x, p.low, p.high))
+        for p in parts
+        if p and p.formula != 0
+    ]
+    line = builder.line.xreplace({sp.Sum(weight * mass(x), (x, low, high)): sp.Add(*sums, evaluate=False)})
+    builder.equal(line, "split", Message("counts.split"))
+
+
+def _clipped(piece: Piece, low: sp.Expr, high: sp.Expr, domain: Domain) -> Piece | None:
+    """The part of a piece from `low` to `high`, with a formula of 0 if it has none. None if that is not known."""
+
+    def never_above(a: sp.Expr, b: sp.Expr) -> bool:
+        return b == sp.oo or (a != sp.oo and domain.implies(sp.Le(a, b, evaluate=False)))
+
+    if never_above(piece.high + 1, low) or never_above(high + 1, piece.low):
+        return piece._replace(formula=sp.S.Zero)
+    start = piece.low if never_above(low, piece.low) else low if never_above(piece.low, low) else None
+    end = piece.high if never_above(piece.high, high) else high if never_above(high, piece.high) else None
+    return None if start is None or end is None else Piece(start, end, piece.formula)
+
+
+def expectation(definition: Definition, label: sp.Expr, weight: sp.Expr, why: Message) -> Builder:
+    """label = Σ weight·P(X = x) over the support, worked out as far as the rules go."""
+    builder, x = opened(definition), definition.variable
+    builder.reserved += (weight,)
+    builder.define(label, sp.Sum(weight * mass(x), (x, definition.low, definition.high)), why)
+    insert_pmf(builder, definition, weight, definition.low, definition.high)
+    if not add_up(builder):
+        builder.conclusions.append(Message("counts.no_closed_form"))
+    builder.decimal()
+    return builder
+
+
+@lru_cache(maxsize=256)
+def total_probability(definition: Definition) -> Derivation:
+    label = Notation(r"P(X \ge #1)", definition.low)
+    builder = expectation(definition, label, sp.S.One, Message("counts.whole_sum"))
+    if builder.line != 1 and builder.attempt(sp.S.One, *_why_one(builder)):
+        builder.conclusions.clear()
+    return builder.finish(Message("topics.total_probability"), builder.settled)
+
+
+def _why_one(builder: Builder) -> tuple[str, Message]:
+    if builder.line.has(sp.Sum):
+        return "numeric", Message("counts.sum_numeric")
+    pinned = any(isinstance(condition, sp.Eq) for condition in builder.domain.conditions)
+    return "simplify", Message("validity.area_is_one" if pinned else "steps.simplify")

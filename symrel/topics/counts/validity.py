@@ -1,0 +1,198 @@
+"""What makes a function a pmf: it is never negative, and it adds up to 1."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import islice
+
+import mpmath as mp
+import sympy as sp
+
+from symrel.algebra.domain import Domain
+from symrel.algebra.evaluate import NotReal, NoValue, Point, evaluate, holds, measure
+from symrel.algebra.printing import Math
+from symrel.algebra.roots import roots
+from symrel.algebra.tidy import positive
+from symrel.errors import ModelError
+from symrel.language import Message, number
+from symrel.steps.checker import check_equality
+from symrel.steps.derivation import Derivation
+from symrel.steps.equations import equation, solution_moves, solved
+from symrel.topics.counts.mass import among, mass, opened, ranges, total_probability
+from symrel.topics.definition import Definition, Piece, Values
+from symrel.topics.requirements import normalisers
+
+_FIRST = 40  # counts tried one by one, before those that grow by a factor
+
+
+def _places(piece: Piece, x: sp.Symbol, point: Point) -> Iterator[int]:
+    """The first counts, the last, some far ones, and those beside a zero of any sum among the factors."""
+    low, high = (float(evaluate(end, point)) for end in (piece.low, piece.high))
+    places = [low + i for i in range(_FIRST)] + [low + _FIRST * 3**i for i in range(12)] + [high - 1, high]
+    for factor in sp.Mul.make_args(piece.formula) if high - low > _FIRST else ():
+        base = factor.as_base_exp()[0]
+        if base.is_Add and base.has(x) and not base.is_positive and not base.has(sp.factorial, sp.binomial):
+            y = sp.Symbol("#y", real=True)
+            zeros = roots(base.xreplace({x: y}), y, low, high, point, count=12, most=4)
+            places += [int(zero) + i for zero in zeros for i in (0, 1)]
+    return (int(place) for place in places if low <= place <= high and place != float("inf"))
+
+
+def _sign_fault(definition: Definition, point: Point) -> Message | None:
+    x = definition.variable
+    for piece in ranges(definition):
+        for place in _places(piece, x, point):
+            name = Math(mass(place))
+            try:
+                value, rough = measure(piece.formula, {**point, x: place}, 8)
+            except NotReal:
+                return Message("validity.not_real", name=name)
+            except NoValue:
+                continue
+            if mp.isinf(value):
+                return Message("validity.not_real", name=name)
+            if value < 0 and not rough:
+                return Message("counts.negative", name=name, value=float(value))
+    return None
+
+
+def _total(definition: Definition, point: Point) -> mp.mpf | None:
+    """By its closed form where that applies, as a long sum is slow."""
+    x, total = definition.variable, total_probability(_free(definition))
+    written = sp.Add(*(sp.Sum(p.formula, (x, p.low, p.high)) for p in ranges(definition)))
+    try:
+        closed = total.verified and all(holds(condition, point) for condition in total.conditions)
+        closed &= not any(step.rule == "numeric" for step in total.steps)
+        return evaluate(total.result if closed else written, point, 17)
+    except NoValue:
+        return None
+
+
+def _free(definition: Definition) -> Definition:
+    """Without the proviso that fixes a constant."""
+    return replace(definition, provisos=tuple(c for c in definition.provisos if not isinstance(c, sp.Eq)))
+
+
+def _total_fault(definition: Definition, point: Point) -> Message | None:
+    total = _total(definition, point)
+    if total is None or abs(total - 1) < 1e-13:
+        return None
+    if mp.isinf(total):
+        return Message("counts.total_diverges")
+    return Message("counts.total", value=number(float(total), 6 if abs(total - 1) > 1e-4 else 15))
+
+
+def refuse_if_invalid(definition: Definition, values: Values) -> None:
+    """Test a model whose symbols all have values."""
+    problem = _sign_fault(definition, values)
+    if problem is None:
+        inside = all(holds(proviso, values) for proviso in _free(definition).provisos)
+        problem = _total_fault(definition, values) if inside else _total_fault(definition.put(values), {})
+    if problem is not None:
+        raise ModelError("validity.invalid", problem=problem)
+
+
+def _points(definition: Definition, domain: Domain, count: int) -> list[Point]:
+    return list(islice(domain.points(*definition.symbols), count))
+
+
+@lru_cache(maxsize=256)
+def validated(definition: Definition) -> Definition:
+    """The definition with the provisos that its validity needs. Refused if no values can make it valid."""
+    if not definition.symbols:
+        refuse_if_invalid(definition, {})
+        return definition
+    for fault, guesses in ((_sign_fault, _sign_guesses), (_total_fault, _total_guesses)):
+        for guess in guesses(definition):
+            narrowed = replace(definition, provisos=(*definition.provisos, *guess))
+            points = _points(narrowed, narrowed.domain, 4)
+            if points and not any(fault(narrowed, point) for point in points):
+                definition = narrowed
+                break
+        else:
+            _refuse_if_never_valid(definition, fault is _total_fault)
+    return definition
+
+
+def _refuse_if_never_valid(definition: Definition, by_total: bool) -> None:
+    points = _points(definition, definition.domain, 12)
+    faults = [(_total_fault if by_total else _sign_fault)(definition, point) for point in points]
+    # A total that is too small for some values and too large for others is right between them.
+    sides = {total > 1 for point in points if by_total and (total := _total(definition, point)) is not None}
+    if faults and all(faults) and len(sides) < 2:
+        values = [Math(equation(s, sp.Rational(points[0][s])), True) for s in definition.symbols]
+        raise ModelError("validity.never_valid", problem=faults[0], values=values)
+
+
+def _sign_guesses(definition: Definition) -> Iterator[tuple[sp.Basic, ...]]:
+    """Nothing; that each constant factor and each base is positive; that one symbol is below or above 1."""
+    yield ()
+    x, domain = definition.variable, definition.domain
+    factors = [factor for piece in definition.pieces for factor in sp.Mul.make_args(piece.formula)]
+    bases = [
+        base.args[0] - 1 if isinstance(base, sp.zeta) else base
+        for base, _ in (f.as_base_exp() for f in factors)
+    ]
+    open_ = [
+        base for base in dict.fromkeys(bases) if base.is_Add and not base.has(x) and domain.sign(base) is None
+    ]
+    yield tuple(dict.fromkeys(positive(base, domain) for base in open_))
+    for order in (sp.Lt, sp.Gt):
+        yield from (
+            (order(symbol, 1, evaluate=False),) for symbol in definition.symbols if not symbol.is_integer
+        )
+
+
+def _total_guesses(definition: Definition) -> Iterator[tuple[sp.Basic, ...]]:
+    """The conditions that the sum needs, and the value of a symbol that makes it 1."""
+    total = total_probability(definition)
+    yield total.conditions
+    for symbol in normalisers(definition) if total.verified and not total.result.has(sp.oo) else ():
+        domain = definition.domain.where(*total.conditions)
+        moves = solution_moves(total.result, sp.S.One, symbol, domain) if total.result.has(symbol) else []
+        if solved(moves, symbol):
+            yield (*total.conditions, *(need for move in moves for need in move.needs), moves[-1].result)
+
+
+def validity(definition: Definition, values: Values) -> Derivation:
+    """The result is true, or the conditions on the symbols under which the model is valid."""
+    builder, x, title = opened(definition), definition.variable, Message("topics.validity")
+    builder.domain = builder.domain.at(values if definition.provisos else {})
+    start, total = builder.mark(), total_probability(definition)
+    for piece in ranges(definition):
+        with builder.within(inside := among(x, piece.low, piece.high)):
+            claim = sp.Ge(piece.formula, 0, evaluate=False)
+            builder.claim(claim, "nonnegative", Message("counts.nonnegative"), inside)
+    builder.include(total.steps, total.conditions)
+    if total.result != 1:
+        builder.domain = builder.domain.at(values)
+        builder.equal(sp.S.One, "numbers", Message("validity.area_is_one"))
+    unknown = [builder.math(s) for s in definition.symbols if s not in values]
+    if unknown and not builder.finish(title, None).verified:
+        builder.rewind(start)
+        builder.conclusions.append(Message("validity.depends", symbols=unknown))
+        return builder.finish(title, sp.Symbol("undecided"))
+    provisos = definition.provisos if unknown else ()
+    shown = [builder.math(proviso) for proviso in provisos]
+    builder.conclusions.append(
+        Message("validity.valid_if", conditions=shown) if shown else Message("validity.valid")
+    )
+    builder.conditions = ()
+    return builder.finish(title, sp.And(*provisos))
+
+
+@lru_cache(maxsize=128)
+def normalising_constant(definition: Definition, symbol: sp.Symbol) -> Derivation:
+    free = _free(definition)
+    total, builder = total_probability(free), free.builder()
+    if not total.result.has(symbol) or check_equality(total.result, sp.S.One, free.domain) != "failed":
+        raise ModelError("validity.no_constant")
+    builder.include(total.steps, total.conditions)
+    builder.define(None, equation(total.result, sp.S.One), Message("validity.area_must_be_one"))
+    solution = builder.solve(symbol)
+    if solution is None:
+        builder.conclusions.append(Message("topics.no_closed_solution"))
+    builder.decimal()
+    return builder.finish(
+        Message("topics.normalizing_constant"), builder.line if solution is None else solution
+    )
