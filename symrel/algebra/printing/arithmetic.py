@@ -10,10 +10,19 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from symrel.algebra.nodes import Bar, Held, Notation
-from symrel.algebra.printing import arrange
-from symrel.algebra.printing.arrange import Group, power, power_parts
+from symrel.algebra.printing.arrange import Layout, product_layout
+from symrel.algebra.printing.glyphs import GREEK
 from symrel.algebra.printing.names import name_latex
 from symrel.algebra.printing.numerals import as_decimal, decimal_latex, float_latex, integer_latex
+from symrel.algebra.printing.order import (
+    LARGE,
+    Group,
+    is_as_given,
+    is_negative,
+    ordered_terms,
+    power,
+    power_parts,
+)
 
 _TALL = re.compile(r"\\(?:frac|binom|sum|prod|int|left|begin)(?![a-z])|\^\{[^{}]*\^")
 _NUMERAL = re.compile(r"[0-9]+(?:(?:\.|\{,\})[0-9]+)?")
@@ -71,7 +80,7 @@ class ArithmeticPrinter(LatexPrinter):
         return self._print(expr.args[0])
 
     def _print_Add(self, total: sp.Add, order: Any = None) -> str:
-        first, *others = arrange.ordered_terms(total)
+        first, *others = ordered_terms(total)
         written = self._print(first)
         for term in others:
             part = bracket(self._print(term)) if _unwrapped(term).is_Add else self._print(term)
@@ -79,11 +88,11 @@ class ArithmeticPrinter(LatexPrinter):
         return written
 
     def _print_Mul(self, product: sp.Mul) -> str:
-        return self._as_given(product.args) if arrange.is_as_given(product) else self._arranged(product)
+        return self._as_given(product.args) if is_as_given(product) else self._arranged(product)
 
     def _arranged(self, product: sp.Expr) -> str:
-        layout = arrange.product_layout(product)
-        sign, size = "-" if arrange.is_negative(layout.coefficient) else "", abs(layout.coefficient)
+        layout = product_layout(product)
+        sign, size = "-" if is_negative(layout.coefficient) else "", abs(layout.coefficient)
         top, bottom, after = layout.top, layout.bottom, layout.after
         if size.is_Rational and not self._stays_decimal(size, layout):
             size, bottom = sp.Integer(size.p), [sp.Integer(size.q)] * (size.q != 1) + bottom
@@ -95,7 +104,7 @@ class ArithmeticPrinter(LatexPrinter):
             return sign + self.fraction(top + after, bottom)
         return sign + _beside(self.fraction(top, bottom), self.juxtaposed(after))
 
-    def _stays_decimal(self, coefficient: sp.Rational, layout: arrange.Layout) -> bool:
+    def _stays_decimal(self, coefficient: sp.Rational, layout: Layout) -> bool:
         """0.002t and 0.5t, but the halves of σ²/2 and 1/(2σ²) belong to the formula, not to the data."""
         half = coefficient == sp.S.Half and not all(factor.is_Symbol for factor in layout.top + layout.after)
         joins_bottom = layout.bottom and coefficient.p == 1 and coefficient.q < 10
@@ -106,7 +115,7 @@ class ArithmeticPrinter(LatexPrinter):
         sign = ""
         if factors[0] is sp.S.NegativeOne and len(factors) > 1:
             sign, factors = "-", factors[1:]
-        elif factors[0].is_Number and arrange.is_negative(factors[0]):
+        elif factors[0].is_Number and is_negative(factors[0]):
             sign, factors = "-", [-factors[0], *factors[1:]]
         parts: list[str] = []
         top: list[sp.Expr] = []
@@ -201,7 +210,7 @@ class ArithmeticPrinter(LatexPrinter):
         visible = re.sub(r"\\left|\\right|\\,|[{}^_ ]", "", written)
         long = len(re.sub(r"\\[a-zA-Z]+", "x", visible)) > _LONGEST_EXPONENT
         stacked = re.search(r"\)(?:\^\{\w+\})?/|/(?:\\left)?\(", written)
-        if self.e_is_taken or long or stacked or exponent.has(*arrange.LARGE):
+        if self.e_is_taken or long or stacked or exponent.has(*LARGE):
             return rf"\exp{bracket(self._print(exponent))}"
         return f"e^{{{written}}}"
 
@@ -220,12 +229,8 @@ def _is_divisor(factor: sp.Expr) -> bool:
 def _ends_open(factor: sp.Expr, written: str) -> bool:
     """Whether what follows `factor` could be read as a part of it."""
     if factor.is_Mul:
-        return (
-            not written.startswith(r"\frac")
-            or not written.endswith("}")
-            or factor.has(sp.log, *arrange.LARGE)
-        )
-    return isinstance(factor, arrange.LARGE) and not isinstance(factor, Bar)
+        return not written.startswith(r"\frac") or not written.endswith("}") or factor.has(sp.log, *LARGE)
+    return isinstance(factor, LARGE) and not isinstance(factor, Bar)
 
 
 def _beside(left: str, right: str) -> str:
@@ -241,4 +246,5 @@ def _beside(left: str, right: str) -> str:
         rf"(?:{word}|!|\\times.*\d\}})$", left
     ):
         return rf"{left}\,{right}"
-    return f"{left} {right}"
+    greek = re.match(r"\\([a-z]+)", right)
+    return left + right if greek and greek[1] in GREEK and left[-1].isalpha() else f"{left} {right}"

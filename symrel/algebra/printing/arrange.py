@@ -1,26 +1,23 @@
-"""The order in which a textbook writes terms and factors, and what it puts under the fraction bar."""
+"""What a textbook puts above, below and after the fraction bar, and which powers it regroups."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
-from symrel.algebra.nodes import Bar, Held, Notation
-from symrel.algebra.printing.glyphs import GREEK
-
-VARIABLES = frozenset(("t", "x", "tau", "u", "v", "w", "y", "z"))
-# These reach as far to the right as they can, so nothing may be written after them unbracketed.
-OPEN_ENDED = (sp.Sum, sp.Product, sp.Limit, sp.Derivative)
-LARGE = (*OPEN_ENDED, sp.Integral, sp.Piecewise, Bar)
-
-
-class Group(sp.Expr):
-    """Group(top, bottom): the common base of regrouped powers, which SymPy must not multiply out again."""
-
-    is_commutative = True
+from symrel.algebra.nodes import Bar, Held
+from symrel.algebra.printing.order import (
+    LARGE,
+    Group,
+    factor_key,
+    has_variable,
+    is_as_given,
+    is_negative,
+    ordered_terms,
+    power,
+    power_parts,
+)
 
 
 @dataclass
@@ -31,116 +28,6 @@ class Layout:
     top: list[sp.Expr] = field(default_factory=list)
     bottom: list[sp.Expr] = field(default_factory=list)
     after: list[sp.Expr] = field(default_factory=list)
-
-
-def power_parts(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """Base and exponent as they stand. Unlike `as_base_exp`, this never rewrites (1/2)ˣ."""
-    return factor.args if factor.is_Pow else (factor, sp.S.One)
-
-
-def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    return base if exponent is sp.S.One else sp.Pow(base, exponent, evaluate=False)
-
-
-def is_negative(term: sp.Expr) -> bool:
-    """Whether `term` is written with a leading minus."""
-    first = term.args[0] if term.is_Mul else term
-    return is_negative(first) if first.is_Mul else bool(first.is_Number and first.is_extended_negative)
-
-
-def is_as_given(expr: sp.Expr) -> bool:
-    """Whether a sum or product was built with evaluate=False, as far as its arguments show."""
-    first, *others = expr.args
-    rest = others if first.is_Number else expr.args
-    if first is expr.identity or any(arg.is_Number or arg.func is expr.func for arg in rest):
-        return True
-    if any(a.compare(b) >= 0 for a, b in pairwise(rest)):
-        return True
-    return expr.is_Mul and any(_is_arithmetic(arg) for arg in rest)
-
-
-def _is_arithmetic(factor: sp.Expr) -> bool:
-    """Whether this is plain arithmetic left undone, such as 2³ or Γ(5 − 1)."""
-    if factor.is_Function:
-        return any(map(_is_arithmetic, factor.args))
-    if factor.is_Pow:
-        return factor.exp.is_Integer and (factor.base.is_Number or _is_arithmetic(factor.base))
-    return (factor.is_Add or factor.is_Mul) and all(a.is_Number or _is_arithmetic(a) for a in factor.args)
-
-
-def has_variable(expr: sp.Expr) -> bool:
-    return any(symbol.name in VARIABLES for symbol in expr.atoms(sp.Symbol))
-
-
-def ordered_terms(total: sp.Add) -> list[sp.Expr]:
-    """Rising powers of the variable, as in a + bt, and a positive term first, as in t − μ."""
-    if is_as_given(total):
-        return list(total.args)
-    terms = sorted(total.args, key=_term_key)
-    if terms[0].is_Number and all(_is_plain_parameter(term) for term in terms[1:]):
-        terms.append(terms.pop(0))  # r + 1, but 1 + 1/β and 1 + λt
-    if terms[-1].is_Symbol and terms[-1].name in VARIABLES and all(term.is_Symbol for term in terms):
-        terms.insert(0, terms.pop())  # t + Δt
-    first = next((i for i, term in enumerate(terms) if not is_negative(term)), 0)
-    return [terms[first], *terms[:first], *terms[first + 1 :]]
-
-
-def _is_plain_parameter(term: sp.Expr) -> bool:
-    parts = map(power_parts, sp.Mul.make_args(term))
-    simple = all(base.is_Atom and exponent.is_Integer and exponent > 0 for base, exponent in parts)
-    return simple and not has_variable(term)
-
-
-def _term_key(term: sp.Expr) -> tuple[Any, ...]:
-    factors = [factor for factor in sp.Mul.make_args(term) if not factor.is_Number]
-    degree, others, rates = 0.0, 0, 0.0
-    for factor in factors:
-        base, exponent = power_parts(factor)
-        if base.is_Symbol and base.name in VARIABLES and exponent.is_Number:
-            degree += abs(float(exponent))
-        elif has_variable(factor):
-            others += 1
-        if isinstance(factor, sp.exp):
-            rates += sum(abs(float(part.as_coeff_Mul()[0])) for part in sp.Add.make_args(factor.args[0]))
-    size = sum(sum(1 for _ in sp.preorder_traversal(factor)) for factor in factors)
-    return (
-        term.has(sp.Integral),
-        term.has(*LARGE),
-        others,
-        rates,
-        degree,
-        size,
-        sorted(map(_factor_key, factors)),
-    )
-
-
-def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
-    base, exponent = power_parts(factor)
-    name = base.name if base.is_Symbol else ""
-    greek = name.rstrip("_0123456789").partition("_")[0] in GREEK
-    return _rank(base, exponent), has_variable(factor), greek, name, sp.default_sort_key(factor)
-
-
-def _rank(base: sp.Expr, exponent: sp.Expr) -> int:
-    """Constants, parameters, the variable, brackets, roots, functions, and large operators last."""
-    if isinstance(base, LARGE):
-        return 12 if isinstance(base, OPEN_ENDED) else 11
-    if base.is_Add and base.has(*LARGE):
-        return 11
-    if exponent is sp.S.Half:
-        return 5
-    if base.is_Symbol:
-        letter = base.name.partition("_")[0].rstrip("0123456789")
-        return 10 if base.name.startswith("Delta_") else 3 if letter in {*VARIABLES, "s", "T"} else 1
-    if base.is_Atom or isinstance(base, Held | sp.binomial):
-        return 0
-    if isinstance(base, sp.Indexed):
-        return 3
-    if base.is_Add or base.is_Mul or isinstance(base, Group):
-        return 4 if has_variable(base) or not exponent.is_Integer else 2
-    if isinstance(base, sp.exp):
-        return 6
-    return 9 if isinstance(base, sp.log) else 8 if isinstance(base, AppliedUndef | Notation) else 7
 
 
 def product_layout(product: sp.Expr) -> Layout:
@@ -155,8 +42,8 @@ def product_layout(product: sp.Expr) -> Layout:
             layout.bottom.append(power(base, -exponent))
         else:
             layout.top.append(power(base, exponent))
-    layout.top.sort(key=_factor_key)
-    layout.bottom.sort(key=_factor_key)
+    layout.top.sort(key=factor_key)
+    layout.bottom.sort(key=factor_key)
     _move_after(layout)
     return layout
 
@@ -243,7 +130,7 @@ def _grouped(members: list[tuple[sp.Expr, sp.Expr]]) -> tuple[sp.Expr, sp.Expr]:
 
 
 def _number_first(base: sp.Expr) -> tuple[Any, ...]:
-    return not (base.is_Number or isinstance(base, Held)), _factor_key(base)
+    return not (base.is_Number or isinstance(base, Held)), factor_key(base)
 
 
 def _move_after(layout: Layout) -> None:
@@ -254,6 +141,9 @@ def _move_after(layout: Layout) -> None:
             layout.top = [factor for factor in layout.top if factor not in layout.after]
         return
     after = [factor for factor in layout.top if isinstance(factor, sp.exp) or _is_tall(factor)]
+    if not layout.bottom and len(layout.top) > 1:  # (n/2) ln(2π), but (ln 2)/λ
+        after += [factor for factor in layout.top if isinstance(factor, sp.log) and factor not in after]
+        after.sort(key=factor_key)
     constants = [factor for factor in layout.top if factor not in after and not has_variable(factor)]
     raised = any(f.is_Pow and has_variable(f.base) and not f.exp.is_Number for f in layout.top)
     if (after or raised) and constants and not any(map(has_variable, layout.bottom)):

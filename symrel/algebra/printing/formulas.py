@@ -9,11 +9,11 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symrel.algebra.nodes import Bar, Held, Notation, Phi, PhiInverse
-from symrel.algebra.printing import arrange
 from symrel.algebra.printing.arithmetic import ArithmeticPrinter, bracket
 from symrel.algebra.printing.glyphs import GREEK
 from symrel.algebra.printing.names import name_latex
 from symrel.algebra.printing.numerals import comma
+from symrel.algebra.printing.order import LARGE, VARIABLES, power
 from symrel.language import Message
 
 _FUNCTIONS = {
@@ -87,7 +87,11 @@ class FormulaPrinter(ArithmeticPrinter):
         if base:
             return self._call(rf"\log_{{{self.script(base[0])}}}", argument)
         written = self._print(argument)
-        bare = argument.is_Symbol or isinstance(argument, sp.Indexed | AppliedUndef) or written.isdigit()
+        bare = (
+            argument.is_Symbol
+            or isinstance(argument, sp.Indexed | AppliedUndef | sp.gamma)
+            or written.isdigit()
+        )
         return rf"\ln {written}" if bare else rf"\ln{bracket(written)}"
 
     def _print_polygamma(self, expr: sp.polygamma, exp: str | None = None) -> str:
@@ -157,11 +161,11 @@ class FormulaPrinter(ArithmeticPrinter):
     def _print_Derivative(self, derivative: sp.Derivative) -> str:
         d = r"\partial " if _is_partial(derivative) else "d"
         counts = derivative.variable_count
-        below = r"\,".join(d + self._print(arrange.power(variable, n)) for variable, n in reversed(counts))
+        below = r"\,".join(d + self._print(power(variable, n)) for variable, n in reversed(counts))
         order = sum(n for _, n in counts)
         above = d.strip() if order == 1 else f"{d.strip()}^{{{self.script(order)}}}"
         function, written = derivative.expr, self._print(derivative.expr)
-        whole = function.is_Atom or function.is_Function or isinstance(function, (Notation, *arrange.LARGE))
+        whole = function.is_Atom or function.is_Function or isinstance(function, (Notation, *LARGE))
         return rf"\frac{{{above}}}{{{below}}} {written if whole else bracket(written, '[]')}"
 
     def _bar(self, function: sp.Expr, _: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> str:
@@ -214,7 +218,7 @@ def _is_partial(derivative: sp.Derivative) -> bool:
     several = any(len(call.args) > 1 for call in derivative.expr.atoms(AppliedUndef))
     if len(variables) > 1 or several:
         return True
-    if all(str(variable) in {*arrange.VARIABLES, "s"} for variable in variables):
+    if all(str(variable) in {*VARIABLES, "s"} for variable in variables):
         return False
     return any(str(other) in {*GREEK, "r", "k"} for other in derivative.expr.free_symbols - variables)
 

@@ -31,5 +31,5 @@ OPERATORS = frozenset(
     ("ln", "log", "exp", "lim", "max", "min", "sup", "inf", "arg", "det", "Pr", "sin", "cos", "tan", "cot")
 ) | frozenset(("sec", "csc", "sinh", "cosh", "tanh", "coth", "arcsin", "arccos", "arctan"))
 
-SUPERSCRIPTS = dict(zip("0123456789−+n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿ", strict=True))
-SUBSCRIPTS = dict(zip("0123456789−+=ijkmnrx", "₀₁₂₃₄₅₆₇₈₉₋₊₌ᵢⱼₖₘₙᵣₓ", strict=True))
+SUPERSCRIPTS = dict(zip("0123456789−+mn", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵐⁿ", strict=True))
+SUBSCRIPTS = dict(zip("0123456789−+=()ijkmnrx", "₀₁₂₃₄₅₆₇₈₉₋₊₌₍₎ᵢⱼₖₘₙᵣₓ", strict=True))
