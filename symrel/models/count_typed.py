@@ -32,15 +32,14 @@ def count_definition(formula: Any, support: Any, assume: Iterable[str] | str, va
     assume += [f"{symbol.name} integer" for symbol in sorted(counted, key=str)]
     declared = read_assumptions(assume)[0]
     low, high = (end if end is None else read(end, "support", declared.values(), True) for end in ends)
-    if low is None or not low.is_integer or not (high in (None, sp.oo) or high.is_integer):
+    high = sp.oo if high is None else high
+    if low is None or not low.is_integer or not (high == sp.oo or high.is_integer):
         raise ModelError("counts.bad_support", value=str(support)[:60])
-    if high is not None and (high - low).is_negative:
+    if (high - low).is_negative:
         raise ModelError("models.bad_support", value=str(support)[:60])
     expr = parse(formula, assume=assume)
     expr = expr.xreplace({test: _widened(test, x) for test in expr.atoms(Relational) if test.has(x)})
-    wide = typed_definition(
-        "pdf", expr, (low - _HALF, high if high is None else high + _HALF), assume, name, True
-    )
+    wide = typed_definition("pdf", expr, (low - _HALF, high + _HALF), assume, name, True)
     decimals = has_decimals(formula)
     return replace(_narrowed(wide), decimals=decimals)
 

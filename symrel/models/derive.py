@@ -13,7 +13,7 @@ from symrel.algebra.reading import has_decimals
 from symrel.algebra.substitute import fresh, put
 from symrel.errors import ModelError
 from symrel.models.arguments import check_probability, choice
-from symrel.models.deriver import Deriver
+from symrel.models.links import Links
 from symrel.steps.derivation import Derivation
 from symrel.topics import functions, moments, quantiles
 from symrel.topics.definition import LETTERS, OUTSIDE, Definition, Values, violated
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _HIGHEST_ORDER = 100
 
 
-class Derive(Deriver):
+class Derive(Links):
     """Each method returns a Derivation: with symbols first, and with the numbers put in at the end."""
 
     _model: "Lifetime"

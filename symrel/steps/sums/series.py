@@ -11,7 +11,7 @@ from symrel.algebra.domain import Domain
 from symrel.algebra.nodes import release
 from symrel.algebra.shapes import linear, split
 from symrel.algebra.substitute import put
-from symrel.algebra.tidy import factored, merged, tidy, weight
+from symrel.algebra.tidy import factored, merged, oriented, tidy, weight
 
 FACTORIALS = (sp.factorial, sp.gamma, sp.binomial, sp.beta)
 
@@ -58,8 +58,11 @@ class Series:
 
 
 def neat(expr: sp.Expr, domain: Domain) -> sp.Expr:
-    """Tidied, with factorials cancelled where that is shorter."""
+    """Tidied, over one denominator as in (1 − p)/p, and with factorials cancelled where that is shorter."""
     expr = tidy(expr, domain)
+    sums = expr.atoms(sp.Add) if expr.is_rational_function() else ()
+    if any(not term.as_numer_denom()[1].is_number for total in sums for term in total.args):
+        expr = oriented(factored(expr), domain)
     if len(expr.atoms(*FACTORIALS)) < 2 or expr.has(sp.Sum):
         return expr
     cancelled = bounded(lambda: sp.combsimp(expr), 200_000)

@@ -48,7 +48,8 @@ def geometric(s: Series) -> Iterator[Move]:
     z, first = s.shape.z, s.at(s.a)
     over = sp.Pow(_one_minus(z), -1, evaluate=False)
     if s.b != sp.oo:
-        needs = () if s.domain.sign(1 - z) else (sp.Ne(z, 1, evaluate=False),)
+        differs = sp.Ne(*((z.args[0], 0) if isinstance(z, sp.exp) else (z, 1)), evaluate=False)
+        needs = () if s.domain.sign(1 - z) else (differs,)
         top = first * (1 - z ** (s.b - s.a + 1))
         yield move(sp.Mul(top, over, evaluate=False), "finite_geometric", needs, ratio=z)
     elif (needs := _convergent(s, z)) is not None:

@@ -52,9 +52,10 @@ def add_up(builder: Builder, *, write_out: bool = True) -> bool:
     rules = (*_RULES, rewriting.written_out) if write_out else _RULES
     start, search = builder.mark(), _Search(rules, builder.domain, builder.letters)
     sums = outermost(builder.line, sp.Sum)
-    stuck = [total for total in sums if not search.closes(total, ())]
-    if any(_diverges(builder, total) for total in stuck):
+    if any(_diverges(builder, total) for total in sums):
         return True
+    for total in sums:
+        search.closes(total, ())
     if not _carry_out(builder, search.plan):
         builder.rewind(start)
     if not builder.line.has(sp.Sum):

@@ -75,6 +75,7 @@ def _signs(
     found = signs.cases(value.xreplace({x: y}), y, piece, builder.domain, values)
     if not found or any(case.turns for case in found):
         return None
+    found = [case for case in _with_least_whole(found, value) if violated((case.condition,), values) is None]
     with builder.within(inside, values=values if found[0].condition is sp.true else {}):
         for case in found:
             claim = _ORDERS[case.signs[0]](change, 0, evaluate=False)
@@ -84,10 +85,22 @@ def _signs(
     return found
 
 
+def _with_least_whole(found: list[signs.Case], change: sp.Expr) -> list[signs.Case]:
+    """A whole parameter makes r − 1 look positive throughout, but r = 1 is a case of its own."""
+    factors = sp.Mul.make_args(change)
+    edges = [
+        s for s in change.free_symbols if s.is_integer and s.is_positive and {s - 1, 1 - s} & set(factors)
+    ]
+    if len(found) > 1 or not edges:
+        return found
+    above = sp.Gt(edges[0], 1, evaluate=False)
+    return [found[0]._replace(condition=above), signs.Case(equation(edges[0], sp.S.One), (0,))]
+
+
 def _by_ratio(builder: Builder, definition: Definition, values: Values) -> Shapes:
     """1/h(x) = 1 + ρ(x + 1) + ρ(x + 1)ρ(x + 2) + …, so h moves against ρ, and the end of a support raises it."""
     x, low, high = definition.variable, definition.low, definition.high
-    if (high - low).is_Integer and high - low < 3 or (rho := neighbours(builder, definition)) is None:
+    if ((high - low).is_Integer and high - low < 3) or (rho := neighbours(builder, definition)) is None:
         return None
     names = [Notation(r"\rho(#1)", place) for place in (x + 1, x)]
     for name in names:
@@ -139,8 +152,8 @@ def _by_table(builder: Builder, definition: Definition, values: Values) -> Shape
 def memoryless(definition: Definition, values: Values) -> Derivation:
     """Its result is true, false, or the condition on the symbols under which it is true."""
     builder, when = opened(definition), sp.false
-    if put(definition.low, values) in (0, 1) and definition.high == sp.oo:
-        shapes = _shapes(opened(definition), definition, values) or []
+    if definition.high == sp.oo:
+        shapes = _shapes(opened(definition), definition, values) or _constant_at_one(definition, values)
         when = next(
             (c for c, shape in shapes if shape == "constant" and violated((c,), values) is None), when
         )
@@ -155,10 +168,23 @@ def memoryless(definition: Definition, values: Values) -> Derivation:
     return builder.finish(Message("topics.memoryless"), sp.true if settled else put(when, values))
 
 
+def _constant_at_one(definition: Definition, values: Values) -> list[tuple[sp.Basic, str]]:
+    """Where the trend is open: a parameter that makes the hazard constant by being 1, as a shape does."""
+    x, free = definition.variable, [symbol for symbol in definition.symbols if symbol not in values]
+    for symbol in (s for s in free if definition.domain.allows(equation(s, sp.S.One))):
+        special = definition.put({**values, symbol: sp.S.One})
+        hazard = curve(special, "hazard").formula
+        if not hazard.has(x):
+            return [(equation(symbol, sp.S.One), "constant")]
+    return []
+
+
 def _prove(builder: Builder, definition: Definition, values: Values, when: sp.Basic) -> bool:
     """With > for a count that starts at 1, and with ≥ for one that starts at 0."""
     pinned = {when.lhs: when.rhs} if isinstance(when, sp.Eq) and when.lhs.is_Symbol else {}
-    special = definition.put({**{s: values[s] for s in definition.low.free_symbols}, **pinned})
+    special = definition.put({**{s: values[s] for s in definition.low.free_symbols & set(values)}, **pinned})
+    if special.low not in (0, 1):
+        return False
     x, found, start = special.variable, curve(special, "reliability"), builder.mark()
     s = fresh(("s", "u"), definition.letters, integer=True, positive=True)
     order, lag = (">", 0) if special.low == 1 else (r"\ge", 1)
@@ -208,7 +234,7 @@ def _round_values(definition: Definition, values: Values, condition: sp.Basic) -
     for symbol in (s for s in definition.symbols if s not in values):
         choices = (sp.Rational(c) for c in (2, 3, 5, 0.5, 0.25, 1, 10) if c >= 1 or not symbol.is_integer)
         fitting = (c for c in choices if domain.at({**point, symbol: c}).allows(equation(symbol, c)))
-        point[symbol] = next(fitting, None) or sp.Rational(domain.at(point).typical(symbol)[symbol])
+        point[symbol] = next(fitting, None) or sp.S.One * domain.at(point).typical(symbol)[symbol]
     return point
 
 
@@ -259,6 +285,8 @@ def conditional_reliability(definition: Definition, values: Values, age: sp.Expr
             conditional(x, age), R(age + x) / R(age), Message("topics.conditional_reliability"), inside
         )
         builder.insert()
-        if not builder.line.has(sp.Sum):
+        if builder.line.has(sp.Piecewise):
+            builder.improve(sp.piecewise_fold(builder.settled), "simplify")
+        elif not builder.line.has(sp.Sum):
             builder.tidy()
     return builder.finish(Message("topics.after"), builder.settled)

@@ -42,7 +42,8 @@ def event(
     else:
         inside = (
             sp.Le(low, first, evaluate=False),
-            sp.Le(first if last == high else last, high, evaluate=False),
+            sp.Le(first, last, evaluate=False),
+            sp.Le(last, high, evaluate=False),
         )
         builder.assume(*(c for c in inside if c.doit() is not sp.true and not builder.domain.implies(c)))
         others, own = first - low, last - first + 1

@@ -15,8 +15,9 @@ from symrel.steps.checker import check_claim, worst
 from symrel.steps.derivation import Derivation
 from symrel.steps.equations import equation
 from symrel.steps.sums.series import ratio
+from symrel.topics import signs
 from symrel.topics.counts.mass import among, mass, opened, pmf
-from symrel.topics.definition import Definition, Values
+from symrel.topics.definition import Definition, Piece, Values
 
 MODE = Notation(r"x_{\mathrm{mode}}")
 
@@ -60,18 +61,19 @@ def _from_ratio(builder: Builder, definition: Definition, rho: sp.Expr) -> sp.Ex
     if rho == 1:
         builder.conclusions.append(Message("counts.mode_flat"))
         return _answer(builder, low, "mode_first", [(equation(label, sp.S.One), inside)])
+    y = sp.Symbol("#y", real=True)
+    steady = signs.cases(factored(rho - 1).xreplace({x: y}), y, Piece(low + 1, high, rho), builder.domain, {})
+    rises, falls = sp.Ge(label, 1, evaluate=False), sp.Lt(label, 1, evaluate=False)
+    if steady == [signs.Case(sp.true, (-1,))] and builder.domain.sign(put(rho, {x: low + 1}) - 1) == -1:
+        return _answer(builder, low, "mode_first", [(falls, inside)])
+    if steady == [signs.Case(sp.true, (1,))] and high != sp.oo:
+        return _answer(builder, high, "mode_last", [(rises, inside)])
     top, bottom = factored(rho - 1).as_numer_denom()
     side, line = builder.domain.where(inside).sign(bottom), linear(multiplied(top), x)
     if not side or line is None:
         return None
     slope, offset = (side * part for part in line)
-    rises, falls = sp.Ge(label, 1, evaluate=False), sp.Lt(label, 1, evaluate=False)
-    slant = builder.domain.sign(slope)
-    if slant in (0, -1) and builder.domain.sign(slope * (low + 1) + offset) == -1:
-        return _answer(builder, low, "mode_first", [(falls, inside)])
-    if slant in (0, 1) and high != sp.oo and builder.domain.sign(slope * (low + 1) + offset) == 1:
-        return _answer(builder, high, "mode_last", [(rises, inside)])
-    if slant != -1:
+    if builder.domain.sign(slope) != -1:
         return None
     turn = oriented(factored(multiplied(-offset) / slope), builder.domain)
     cases = [(rises, sp.Le(x, turn, evaluate=False)), (falls, sp.Gt(x, turn, evaluate=False))]
@@ -81,7 +83,10 @@ def _from_ratio(builder: Builder, definition: Definition, rho: sp.Expr) -> sp.Ex
         builder.conclusions.append(Message("counts.mode_tie", turn=builder.math(turn)))
     with builder.within(inside):
         return _answer(
-            builder, sp.Piecewise(*clipped, (sp.floor(turn, evaluate=False), True)), "mode_turn", cases
+            builder,
+            sp.Piecewise(*clipped, (sp.floor(turn, evaluate=turn.is_number), True)),
+            "mode_turn",
+            cases,
         )
 
 

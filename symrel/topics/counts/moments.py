@@ -15,7 +15,7 @@ from symrel.language import Message
 from symrel.steps.builder import Builder
 from symrel.steps.derivation import Derivation
 from symrel.steps.sums.rewriting import FEW, falling
-from symrel.steps.sums.series import ratio
+from symrel.steps.sums.series import neat, ratio
 from symrel.topics.counts.mass import expectation, pmf
 from symrel.topics.definition import Definition
 from symrel.topics.generating import M
@@ -57,7 +57,8 @@ def _build_on(builder: Builder, label: sp.Expr, part: Derivation) -> None:
 def _work_out(builder: Builder, label: sp.Expr, line: sp.Expr, why: Message) -> None:
     builder.define(label, line, why)
     builder.insert()
-    builder.tidy()
+    if not builder.line.has(sp.Sum):
+        builder.improve(neat(builder.line, builder.domain), "simplify")
     builder.decimal()
     if builder.line.has(sp.Sum):
         builder.conclusions.append(Message("counts.no_closed_form"))

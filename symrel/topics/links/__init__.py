@@ -1,0 +1,1 @@
+"""The links between distributions, each found from the shape of a density."""
