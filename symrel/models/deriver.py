@@ -1,11 +1,16 @@
 """What `model.derive` has for lifetimes and counts alike."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from symrel.models.arguments import read
+from symrel.errors import ModelError
+from symrel.models.arguments import choice, read
 from symrel.models.model import Model
+from symrel.steps.derivation import Derivation
+
+if TYPE_CHECKING:
+    from symrel.topics.likelihood.problem import Problem
 
 
 class Deriver:
@@ -16,6 +21,68 @@ class Deriver:
         """A time, level or order. A parameter's letter in it means that parameter."""
         expr = read(argument, "argument", self._definition.letters, infinite=True)
         return expr.xreplace(self._values)
+
+    def _problem(self, censoring: str | None = None) -> "Problem":
+        """The estimation of the parameters that have no value."""
+        from symrel.topics.likelihood.problem import CENSORING, Problem
+
+        if censoring is not None and choice(censoring, "censoring", CENSORING) == "random":
+            censoring = "right"
+        return Problem(self._definition.put(self._values), tuple(self._model.parameters.values()), censoring)
+
+    def mle(self, sample: Any = None, *, censoring: str | None = None) -> Derivation:
+        """The maximum-likelihood estimator of the free parameters; with a sample, the estimates.
+
+        `censoring` is "right" (or "random"), "type1" or "type2". The result is a formula for one parameter,
+        a Dict for two, and the equations to solve where there is no closed form.
+        """
+        from symrel.topics.likelihood import estimates, estimator, observed
+
+        if sample is None:
+            return estimator.mle(self._problem(censoring))
+        data = observed.read_observed(sample)
+        return estimates.estimates(
+            self._problem("right" if censoring is None and data.censored else censoring), data
+        )
+
+    def bias(self, quantity: Any = None) -> Derivation:
+        """E[θ̂] − θ for each estimator, or for that of a formula in the parameters, such as "sigma^2"."""
+        return self._sampling("bias", quantity)
+
+    def estimator_variance(self, quantity: Any = None) -> Derivation:
+        """Var(θ̂) for each estimator, or for that of a formula in the parameters."""
+        return self._sampling("estimator_variance", quantity)
+
+    def _sampling(self, topic: str, quantity: Any) -> Derivation:
+        from symrel.topics.likelihood.sampling import sampling_property
+
+        problem, target = self._problem(), None
+        if quantity is not None:
+            roles = self._model._roles
+            target = read(quantity, "quantity", self._definition.letters)
+            target = target.xreplace({s: roles[s.name] for s in target.free_symbols if s.name in roles})
+            target = target.xreplace(self._values)
+            if not target.has(*problem.unknowns) or target.free_symbols - set(problem.parameters):
+                raise ModelError("likelihood.bad_quantity", names=[u.name for u in problem.unknowns])
+        return sampling_property(problem, topic, target)
+
+    def consistency(self) -> Derivation:
+        """That each estimator tends in probability to its parameter. The result is true."""
+        from symrel.topics.likelihood.properties import consistency
+
+        return consistency(self._problem())
+
+    def fisher_information(self) -> Derivation:
+        """The information in n observations (a matrix for two parameters), and the Cramér-Rao bound."""
+        from symrel.topics.likelihood.properties import fisher_information
+
+        return fisher_information(self._problem())
+
+    def sufficient_statistic(self) -> Derivation:
+        """A sufficient statistic, by factorising the likelihood. With several parts, it is a Tuple."""
+        from symrel.topics.likelihood.properties import sufficient_statistic
+
+        return sufficient_statistic(self._problem())
 
     def __repr__(self) -> str:
         return f"derive: {', '.join(name for name in dir(self) if not name.startswith('_'))}"

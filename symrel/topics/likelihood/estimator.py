@@ -1,0 +1,160 @@
+"""The maximum-likelihood estimator for a sample of any size n."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import sympy as sp
+
+from symrel.algebra.substitute import unevaluated
+from symrel.algebra.tidy import merged
+from symrel.errors import ModelError
+from symrel.language import Message
+from symrel.steps.builder import Builder
+from symrel.steps.checker_data import check_inequality
+from symrel.steps.derivation import Derivation
+from symrel.topics.likelihood import boundary
+from symrel.topics.likelihood.curvature import write_curvature
+from symrel.topics.likelihood.function import with_stop, write_likelihood
+from symrel.topics.likelihood.invariance import write_invariance
+from symrel.topics.likelihood.problem import Problem
+from symrel.topics.likelihood.score import Solution, apart, score, solve_scores, write_score
+from symrel.topics.likelihood.sums import one_root
+
+
+@dataclass(frozen=True)
+class Maximum:
+    """The working up to the estimators, on which the later topics build."""
+
+    problem: Problem
+    solution: Solution
+    _mark: tuple
+
+    def builder(self) -> Builder:
+        """A builder that holds those lines, and knows what each estimator's letter means."""
+        builder = self.problem.builder()
+        builder.rewind(self._mark)
+        return builder
+
+    def estimators(self) -> dict[sp.Symbol, sp.Expr]:
+        """Those that have a formula in the data alone."""
+        found: dict[sp.Symbol, sp.Expr] = {}
+        for unknown in self.solution.in_order():
+            formula = self.solution.formulas[unknown]
+            known = {
+                u: apart(self.problem, value, formula, u) for u, value in found.items() if formula.has(u)
+            }
+            formula = merged(formula.xreplace(known))
+            if not formula.has(*self.problem.unknowns):
+                found[unknown] = formula
+        return found
+
+
+def by_parameter(problem: Problem, values: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """The one value for one unknown, and a Dict for two."""
+    return values[problem.unknowns[0]] if len(problem.unknowns) == 1 else sp.Dict(values)
+
+
+@lru_cache(maxsize=256)
+def maximum(problem: Problem) -> Maximum:
+    builder, solution = problem.builder(), Solution()
+    write_likelihood(builder, problem)
+    builder.section(Message("likelihood.maximum"))
+    for unknown in problem.unknowns:
+        place = None
+        if problem.bounds_support(unknown):
+            place = boundary.at_edge(builder, problem, unknown)
+        elif boundary.has_kink(problem, unknown):
+            place = boundary.at_kink(builder, problem, unknown)
+        if place is not None:
+            solution.formulas[unknown] = place
+            solution.edges.append(unknown)
+    smooth = [unknown for unknown in problem.unknowns if unknown not in solution.edges]
+    for unknown in (u for u in smooth if not problem.bounds_support(u)):
+        write_score(builder, problem, unknown)
+        _refuse_monotone(builder, problem, unknown)
+    solve_scores(builder, problem, smooth, solution)
+    for unknown in solution.in_order():
+        builder.name(problem.hats[unknown], solution.formulas[unknown].xreplace(problem.hats))
+    _keep_in_range(builder, problem, solution)
+    return Maximum(problem, solution, builder.mark())
+
+
+def _refuse_monotone(builder: Builder, problem: Problem, unknown: sp.Symbol) -> None:
+    slope = score(problem, unknown)
+    if slope != 0 and not slope.has(sp.Sum, sp.Derivative) and builder.domain.sign(slope):
+        raise ModelError("likelihood.no_maximum", name=unknown.name)
+
+
+def _keep_in_range(builder: Builder, problem: Problem, solution: Solution) -> None:
+    """Say so where some samples put an estimator outside its range. Counts do: all of them may be 0."""
+    for condition in problem.ranges:
+        on_hats = unevaluated(condition, problem.hats)
+        if not condition.has(*problem.unknowns):
+            continue
+        if condition.has(*solution.equations) or not condition.has(*solution.formulas):
+            builder.domain = builder.domain.where(on_hats)
+            continue
+        if problem.definition.discrete or check_inequality(on_hats, builder.domain) == "failed":
+            builder.assume(on_hats)
+
+
+def notes(found: Maximum) -> list[Message]:
+    """What a reader must know of the letters, and of an estimator with no formula."""
+    problem, solution, math = found.problem, found.solution, found.problem.builder().math
+    lines = sp.Tuple(*(step.line for step in found.builder().steps))
+    said = [
+        Message(f"likelihood.{wording}", name=math(name))
+        for wording, name in (
+            ("smallest", problem.smallest),
+            ("largest", problem.largest),
+            ("is_median", problem.median),
+        )
+        if lines.has(name)
+    ]
+    if problem.censoring == "right" and lines.has(problem.smallest):
+        said.append(Message("likelihood.early_censoring"))
+    if known := [math(p) for p in problem.parameters if p not in problem.unknowns]:
+        said.append(Message("likelihood.whole_known", names=known))
+    if solution.equations:
+        wording = "one_equation" if len(solution.equations) == 1 else "two_equations"
+        said.append(
+            Message(f"likelihood.{wording}", names=[math(problem.hats[u]) for u in solution.equations])
+        )
+    if any(map(problem.bounds_support, solution.equations)):
+        said.append(Message("likelihood.root_or_edge"))
+    return said
+
+
+def _result(found: Maximum) -> sp.Basic:
+    solution = found.solution
+    if not solution.equations:
+        return by_parameter(found.problem, {u: one_root(f) for u, f in found.estimators().items()})
+    formulas = (sp.Eq(unknown, formula, evaluate=False) for unknown, formula in solution.formulas.items())
+    equations = [*solution.equations.values(), *formulas]
+    return sp.Tuple(*equations) if equations[1:] else equations[0]
+
+
+@lru_cache(maxsize=256)
+def checked_maximum(problem: Problem) -> tuple[Maximum, bool]:
+    """With the second-order lines too, and whether they settle the matter for every sample."""
+    found = maximum(problem)
+    builder = found.builder()
+    settled = write_curvature(builder, problem, found.solution)
+    return Maximum(problem, found.solution, builder.mark()), settled
+
+
+def title(problem: Problem) -> Message:
+    return Message(f"likelihood.title_{problem.censoring or 'complete'}")
+
+
+@lru_cache(maxsize=256)
+def mle(problem: Problem) -> Derivation:
+    found, settled = checked_maximum(problem)
+    builder = found.builder()
+    write_invariance(builder, problem, found.estimators())
+    builder.conclusions += notes(found)
+    if not settled:
+        builder.conclusions.append(Message("likelihood.check_each_sample"))
+    # Every condition is kept: p̂ > 0 is one, though the letter p̂ is positive.
+    derivation = replace(builder.finish(title(problem), _result(found)), conditions=builder.conditions)
+    return with_stop(derivation, problem)

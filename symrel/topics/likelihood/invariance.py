@@ -1,0 +1,79 @@
+"""Invariance: a function of the parameters is estimated by that function of their estimators."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+
+from symrel.algebra.nodes import Notation
+from symrel.algebra.substitute import put
+from symrel.algebra.tidy import merged, tidy, weight
+from symrel.errors import ModelError
+from symrel.language import Message
+from symrel.steps.builder import Builder
+from symrel.steps.checker import worst
+from symrel.steps.derivation import Status
+from symrel.topics import moments
+from symrel.topics.functions import curve
+from symrel.topics.likelihood.problem import Problem
+from symrel.topics.likelihood.sums import one_root
+
+_LONGEST = 30
+
+
+class Quantity(NamedTuple):
+    """Something worth estimating, with the status of the derivation that gave its formula."""
+
+    name: sp.Expr
+    estimate: sp.Expr  # the name of its estimator
+    formula: sp.Expr
+    wording: str
+    status: Status
+
+
+@lru_cache(maxsize=256)
+def quantity(problem: Problem) -> Quantity | None:
+    """The MTTF; or, where that is a parameter or has no plain formula, the hazard or the reliability."""
+    definition, t = problem.definition, problem.definition.variable
+    if definition.discrete:
+        if not definition.low.is_Integer:
+            return None
+        names = (Notation(f"{letter}(X = #1)", definition.low) for letter in ("P", r"\hat{P}"))
+        chance = merged(put(definition.pieces[0].formula, {t: definition.low}))
+        return Quantity(*names, chance, "first_chance", "given") if _serves(problem, chance) else None
+    try:
+        mean = moments.mttf(definition)
+        if mean.verified and not mean.conditions and _serves(problem, mean.result):
+            status = worst("proved", *(step.status for step in mean.steps))
+            return Quantity(
+                moments.MTTF, Notation(r"\widehat{\mathrm{MTTF}}"), mean.result, "mean_life", status
+            )
+    except ModelError:  # no mean exists
+        pass
+    for name, letter in (("hazard", "h"), ("reliability", "R")):
+        found = curve(definition, name)
+        if _serves(problem, found.formula) and (name == "reliability" or not found.formula.has(t)):
+            names = (Notation(f"{mark}(#1)", t) for mark in (letter, rf"\hat{{{letter}}}"))
+            return Quantity(*names, found.formula, name, worst("proved", *(s.status for s in found.steps)))
+    return None
+
+
+def _serves(problem: Problem, formula: sp.Expr) -> bool:
+    plain = not formula.has(sp.Integral, sp.Piecewise) and weight(formula) <= _LONGEST
+    return plain and not formula.is_Symbol and bool(formula.has(*problem.unknowns))
+
+
+def write_invariance(builder: Builder, problem: Problem, estimators: dict[sp.Symbol, sp.Expr]) -> None:
+    """`estimators` are those with a closed form, in the data alone."""
+    if (found := quantity(problem)) is None:
+        return
+    builder.section(Message("likelihood.invariance"))
+    why = Message(f"likelihood.{found.wording}")
+    builder.add(found.formula, "equality", "recall", why, found.status, label=found.name)
+    builder.define(found.estimate, found.formula.xreplace(problem.hats), Message("likelihood.by_invariance"))
+    needed = [unknown for unknown in problem.unknowns if found.formula.has(unknown)]
+    if set(needed) <= set(estimators) and not found.formula.has(problem.definition.variable):
+        written = tidy(found.formula.xreplace(estimators), builder.domain)
+        if weight(written) <= _LONGEST:
+            names = [builder.math(problem.hats[unknown]) for unknown in needed]
+            builder.attempt(one_root(written), "insert", Message("steps.insert", names=names))

@@ -1,0 +1,98 @@
+"""A user's sample, checked against the model and the kind of censoring."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from symrel.algebra.evaluate import NoValue, evaluate
+from symrel.algebra.printing import Math
+from symrel.algebra.reading import exact
+from symrel.errors import DataError
+from symrel.topics.likelihood.function import function_of
+from symrel.topics.likelihood.problem import Problem
+
+MOST_OBSERVATIONS = 2000
+
+
+class Observed(NamedTuple):
+    failures: tuple[Fraction, ...]
+    censored: tuple[Fraction, ...]
+
+    @property
+    def times(self) -> tuple[Fraction, ...]:
+        return self.failures + self.censored
+
+
+def read_observed(sample: Any) -> Observed:
+    """From a list of failure times, or from anything with `.failures` and `.right_censored`."""
+    if any(len(getattr(sample, name, ())) for name in ("left_censored", "intervals")):
+        raise DataError("likelihood.only_right_censoring")
+    failures = _numbers(getattr(sample, "failures", sample))
+    observed = Observed(failures, _numbers(getattr(sample, "right_censored", ())))
+    if len(observed.times) > MOST_OBSERVATIONS:
+        raise DataError("likelihood.too_long", most=MOST_OBSERVATIONS)
+    if not failures:
+        raise DataError("likelihood.no_failures")
+    return observed
+
+
+def _numbers(values: Any) -> tuple[Fraction, ...]:
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        raise DataError("likelihood.not_a_sample", value=str(values)[:40])
+    found = []
+    for value in values:
+        if len(found) >= MOST_OBSERVATIONS:
+            raise DataError("likelihood.too_long", most=MOST_OBSERVATIONS)
+        try:
+            number = None if isinstance(value, str | bool) else exact(value)
+        except (TypeError, ValueError):
+            number = None
+        if number is None or not number.is_Rational:
+            raise DataError("likelihood.not_a_sample", value=str(value)[:40])
+        found.append(Fraction(number.p, number.q))
+    return tuple(found)
+
+
+def suited(observed: Observed, problem: Problem) -> Observed:
+    """The sample as the derivation numbers it, or a refusal if it cannot have come from this test."""
+    definition = problem.definition
+    for time in observed.failures:
+        if not _possible(problem, time):
+            raise DataError("likelihood.outside_support", value=Math(sp.Rational(time), True))
+    failures, censored = sorted(observed.failures), observed.censored
+    if problem.design.stop is not None:
+        ends = set(censored) | ({failures[-1]} if problem.censoring == "type2" else set())
+        if len(ends) > 1 or any(end < failures[-1] for end in ends):
+            raise DataError(f"likelihood.not_{problem.censoring}")
+        return Observed(tuple(failures), censored)
+    if definition.high.is_number and (late := [time for time in censored if time >= definition.high]):
+        raise DataError("likelihood.outside_support", value=Math(sp.Rational(late[0]), True))
+    # R is 1 before the support begins, so a unit withdrawn by then tells nothing.
+    if definition.low.has(*problem.unknowns):
+        return Observed(observed.failures, tuple(time for time in censored if time >= failures[0]))
+    early = {time for time in censored if definition.low.is_number and time <= definition.low}
+    return Observed(observed.failures, tuple(time for time in censored if time not in early))
+
+
+def _possible(problem: Problem, time: Fraction) -> bool:
+    """Whether some values of the parameters give this time a finite, positive density."""
+    definition = problem.definition
+    low, high, value = definition.low, definition.high, sp.Rational(time)
+    if (
+        (definition.discrete and time.denominator > 1)
+        or (value - low).is_negative
+        or (high - value).is_negative
+    ):
+        return False
+    density = function_of(definition, "pdf").formula
+    if (value not in (low, high) and len(definition.pieces) == 1) or definition.discrete:
+        return True
+    for point in definition.domain.points(sp.Tuple(*definition.symbols), tries=4):
+        try:
+            if not 0 < evaluate(density, {**point, definition.variable: time}) < float("inf"):
+                return False
+        except NoValue:
+            return False
+    return True

@@ -1,0 +1,124 @@
+"""What is to be estimated, from what kind of sample, and in which letters."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from symrel.algebra.nodes import Notation
+from symrel.algebra.substitute import fresh
+from symrel.errors import ModelError
+from symrel.steps.builder import Builder
+from symrel.steps.checker_data import Design, SampleDomain
+from symrel.topics.definition import Definition
+
+CENSORING = ("right", "random", "type1", "type2")
+_MOST_UNKNOWNS = 2
+
+
+@dataclass(frozen=True)
+class Problem:
+    definition: Definition  # with the fixed parameters' values put in
+    parameters: tuple[sp.Symbol, ...]  # those still free, in the model's order
+    censoring: str | None = None  # "right", "type1" or "type2"
+
+    def __post_init__(self) -> None:
+        if not self.unknowns:
+            raise ModelError("likelihood.only_whole" if self.parameters else "likelihood.nothing_free")
+        if len(self.unknowns) > _MOST_UNKNOWNS:
+            raise ModelError("likelihood.too_many", names=[unknown.name for unknown in self.unknowns])
+        if self.censoring and self.definition.discrete:
+            raise ModelError("likelihood.censored_count")
+        for piece in self.definition.pieces[:-1]:
+            if moving := [unknown.name for unknown in self.unknowns if piece.high.has(unknown)]:
+                raise ModelError("likelihood.moving_breakpoint", name=moving[0])
+
+    @cached_property
+    def unknowns(self) -> tuple[sp.Symbol, ...]:
+        """A whole parameter, such as a number of trials, has no derivative: it is taken as known."""
+        return tuple(parameter for parameter in self.parameters if not parameter.is_integer)
+
+    def _letter(self, *names: str) -> sp.Symbol:
+        return fresh(names, self.definition.letters, positive=True, integer=True)
+
+    @cached_property
+    def n(self) -> sp.Symbol:
+        return self._letter("n", "m", "N")
+
+    @cached_property
+    def r(self) -> sp.Symbol:
+        """How many failed."""
+        return self._letter("r", "d") if self.censoring else self.n
+
+    @cached_property
+    def i(self) -> sp.Symbol:
+        return fresh(("i", "l"), self.definition.letters, integer=True)
+
+    @cached_property
+    def j(self) -> sp.Symbol:
+        """The index of a sum inside a sum."""
+        return fresh(("j", "k"), (*self.definition.letters, self.i), integer=True)
+
+    @cached_property
+    def design(self) -> Design:
+        definition = self.definition
+        sign = "positive" if definition.low.is_nonnegative and not definition.discrete else "real"
+        times = sp.IndexedBase(definition.variable.name, **{sign: True})
+        stop = fresh((f"{times.name}_c", "tau"), definition.letters, **{sign: True})
+        return Design(
+            times,
+            self.n,
+            definition.low,
+            definition.high,
+            definition.discrete,
+            self.r if self.censoring else None,
+            {"type1": stop, "type2": times[self.r]}.get(self.censoring or ""),
+        )
+
+    @property
+    def datum(self) -> sp.Expr:
+        return self.design.times[self.i]
+
+    def at(self, formula: sp.Expr, time: sp.Expr | None = None) -> sp.Expr:
+        """A function of time at tᵢ, or at another time."""
+        return formula.xreplace({self.definition.variable: self.datum if time is None else time})
+
+    def ordered(self, rank: sp.Expr | int) -> sp.Expr:
+        """The order statistic: the observation of this rank."""
+        return Notation("{#1}_{(#2)}", sp.Symbol(self.design.times.name), rank)
+
+    @property
+    def smallest(self) -> sp.Expr:
+        return self.ordered(1)
+
+    @property
+    def largest(self) -> sp.Expr:
+        return self.ordered(self.n)
+
+    @property
+    def median(self) -> sp.Expr:
+        return Notation(r"\tilde{#1}", sp.Symbol(self.design.times.name))
+
+    @cached_property
+    def hats(self) -> dict[sp.Symbol, sp.Symbol]:
+        """Each unknown's estimator."""
+        taken = self.definition.letters
+        return {u: fresh((f"{u.name}_hat",), taken, **u.assumptions0) for u in self.unknowns}
+
+    def bounds_support(self, unknown: sp.Symbol) -> bool:
+        return bool(self.definition.low.has(unknown) or self.definition.high.has(unknown))
+
+    @cached_property
+    def ranges(self) -> tuple[sp.Basic, ...]:
+        """All that the parameters must satisfy."""
+        signs = (sp.Gt(unknown, 0, evaluate=False) for unknown in self.unknowns if unknown.is_positive)
+        return tuple(dict.fromkeys([*signs, *self.definition.domain.conditions]))
+
+    def builder(self) -> Builder:
+        ordered, n = self.design.ordered, self.n
+        middle = (ordered[sp.floor((n + 1) / 2)] + ordered[sp.floor(n / 2) + 1]) / 2
+        names = {self.smallest: ordered[1], self.largest: ordered[n], self.median: middle}
+        domain = SampleDomain(self.definition.domain.conditions, definitions=names, design=self.design)
+        builder = Builder(domain, decimals=self.definition.decimals)
+        builder.reserved = (*self.definition.letters, n, self.r, self.i)
+        return builder
