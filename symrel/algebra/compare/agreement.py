@@ -108,7 +108,7 @@ class Comparison:
                 )
             elif verdict is not None and not probes.on_a_switch(gaps, point):
                 return self._counterexample(point, digits)
-        # ln a − ln b has no value at some places where ln(a/b) has one, and is no less right for that.
+        # ln a − ln b lacks a value at some places where ln(a/b) has one, and is no less right.
         # But it must be right somewhere ordinary: (−x)^k agrees with x^k only where k happens to be even.
         if unreal is not None and ordinary < 2:
             return self._counterexample(unreal, 15)
@@ -133,7 +133,9 @@ class Comparison:
             yield first, digits + 300
         size = sum(1 for _ in sp.preorder_traversal(both))
         count = 3 if costly else 7
-        aimed = probes.aimed(both, gaps, self.domain, first) if gaps or not costly else ()
+        aimed = (
+            probes.aimed(both, gaps, self.domain, first) if (gaps or not costly) and len(gaps) < 40 else ()
+        )
         for point in islice(chain(islice(spread, count), aimed), max(12, _NODES // size, 8 * len(gaps))):
             yield point, digits
         for point in takewhile(lambda _: self.agreed < (_LEAST if costly else 8), spread):

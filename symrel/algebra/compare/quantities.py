@@ -33,7 +33,7 @@ class Quantity:
     unit: Unit | None  # as typed
 
     def scales(self, wanted: Unit) -> list[Fraction]:
-        """What to multiply by to have it in the wanted unit. With no unit typed, it is in that one already."""
+        """What to multiply by to have it in the wanted unit, which it is in already if it names none."""
         if self.unit is None and wanted is PERCENT and "%" in self.reading.source.text:
             return PLAIN.in_terms_of(PERCENT)
         return self.unit.in_terms_of(wanted) if self.unit else [Fraction(1)]

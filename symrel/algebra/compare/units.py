@@ -29,7 +29,9 @@ _NAME = "|".join(name for names in _BASES for name in names.split())
 _UNIT = rf"""
     (?:(?:(?:{_COUNTED})\s*|(?<![\w.,^)}}])(?<=\s)1)?(?P<per>/|\b(?:per|por|a\s+cada)\s)\s*)?
     (?P<open>\()?
-    (?:(?P<word>{"|".join(_MULTIPLES)})\s+(?:de\s+)?|(?(per)(?:10\^\{{?(?P<tens>\d)\}}?|1(?P<zeros>0{{1,9}}))\s*|(?!)))?
+    (?:(?P<word>{"|".join(_MULTIPLES)})\s+(?:de\s+)?
+      |(?(per)(?:10\^\{{?(?P<tens>\d)\}}?|1(?P<zeros>0{{1,9}}))\s*
+      |(?!)))?
     (?<![^\W\d_])(?P<name>{_NAME})\.?\s*
     (?:\^\s*[({{]?\s*(?P<power>-?[12])\s*[)}}]?|(?P<short>-1))?(?(open)\))
 """

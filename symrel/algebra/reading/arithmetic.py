@@ -111,6 +111,8 @@ def logarithm(x: sp.Expr, *base: sp.Expr) -> sp.Expr:
 
 
 def product(factors: list[sp.Expr]) -> sp.Expr:
+    if sum(_length(each) for each in factors if each.is_Rational) > MAX_BITS:
+        raise too_large()
     if _root_order(factors) > _ROOT_BITS:
         factors = [_held(factor) for factor in factors]
     return written(sp.Mul(*factors))

@@ -31,6 +31,7 @@ class Builder:
     hold: bool = False
     stand_ins: Mapping[int, sp.Expr] = field(default_factory=dict)  # for the numbers typed at these places
     bound: dict[str, sp.Symbol] = field(default_factory=dict)
+    ever_bound: set[str] = field(default_factory=set)
 
     def build(self, tree: Tree) -> sp.Basic:
         return getattr(self, f"_{tree.type.lower()}")(tree)
@@ -45,6 +46,7 @@ class Builder:
     def binding(self, name: str, variable: sp.Symbol) -> Iterator[None]:
         outer = self.bound
         self.bound = outer | {ascii_name(name): variable, variable.name: variable}
+        self.ever_bound |= set(self.bound)
         try:
             yield
         finally:

@@ -9,7 +9,9 @@ from itertools import combinations, islice
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symrel.algebra.budget import bounded
 from symrel.algebra.reading.build import Builder
+from symrel.algebra.reading.functions import BINDERS
 from symrel.algebra.reading.names import Names, Symbols, ascii_name
 from symrel.algebra.reading.numbers import Numeral, exact
 from symrel.algebra.reading.objects import adopt
@@ -17,11 +19,13 @@ from symrel.algebra.reading.pieces import is_condition
 from symrel.algebra.reading.sides import is_label, sides
 from symrel.algebra.reading.source import MAX_DEPTH, Doubt, Doubts, Source
 from symrel.algebra.reading.spelling import normalise
-from symrel.algebra.reading.syntax import syntax_tree
+from symrel.algebra.reading.syntax import Tree, syntax_tree
 from symrel.algebra.reading.tokens import Scanner, Token
 from symrel.errors import FormulaError
 
 _OTHER_READINGS = 8
+_SHORT = 80  # tokens. A longer formula is built under a count of calls
+_CALLS = 400_000
 _HEADING = re.compile(r"^\s*(?:[a-z]\)|[^\W\d_]+(?: [^\W\d_]+)*\s*:)")  # "b)" or "Answer:"
 
 
@@ -95,17 +99,31 @@ def read(
     doubts = Doubts(turned)
     tokens = Scanner(source, names, doubts).scan()
     tree = syntax_tree(tokens, source)
-    try:
-        expr = Builder(source, names, doubts, hold, stand_ins or {}).build(tree)
-    except FormulaError:
-        raise
-    except RecursionError:
-        raise FormulaError("formula.too_deep", limit=MAX_DEPTH) from None
-    except (ArithmeticError, AttributeError, NotImplementedError, TypeError, ValueError) as error:
-        raise FormulaError("formula.undefined") from error  # SymPy's ways to refuse Max(√−1, 0) and its like
-    _refuse_unknown_symbols(expr, tokens, source, names)
+    builder = Builder(source, names, doubts, hold, stand_ins or {})
+    short = len(tokens) < _SHORT and not any(map(_is_calculus, tokens))
+    expr = _built(builder, tree) if short else bounded(lambda: _built(builder, tree), _CALLS)
+    if expr is None or isinstance(expr, FormulaError):
+        raise FormulaError("formula.too_complex") if expr is None else expr
+    if not names.open:
+        _refuse_unknown_symbols(expr, tokens, builder)
     numerals = {token.at: token.value for token in tokens if token.type == "NUMBER"}
     return Reading(_real(expr), source, names, hold, numerals, tuple(doubts.met), turned)
+
+
+def _is_calculus(token: Token) -> bool:
+    """To learn the sign of a sum or an integral, SymPy may set about evaluating it."""
+    return token.type in ("INTEGRAL", "OPERATOR") or getattr(token.value, "make", None) in BINDERS.values()
+
+
+def _built(builder: Builder, tree: Tree) -> sp.Basic | FormulaError:
+    try:
+        return builder.build(tree)
+    except FormulaError as error:
+        return error
+    except RecursionError:
+        return FormulaError("formula.too_deep", limit=MAX_DEPTH)
+    except (ArithmeticError, AttributeError, NotImplementedError, TypeError, ValueError):
+        return FormulaError("formula.undefined")  # SymPy's ways to refuse Max(√−1, 0) and its like
 
 
 def _real(expr: sp.Basic) -> sp.Basic:
@@ -116,15 +134,18 @@ def _real(expr: sp.Basic) -> sp.Basic:
     return expr
 
 
-def _refuse_unknown_symbols(expr: sp.Basic, tokens: list[Token], source: Source, names: Names) -> None:
-    unknown = [] if names.open else [t for t in tokens if t.type == "NAME" and not names.knows(t.value)]
-    free = {each.name for each in expr.free_symbols if each.is_Symbol} if unknown else set()
-    for token in unknown:
-        name = ascii_name(token.value)
-        if name in free or (name.partition("_")[0] in free and names.find(name.partition("_")[0]) is None):
-            raise _unknown_symbol(token, source, names)
-    if not names.open and any(each.name == "n" for each in expr.free_symbols) and not names.knows("n"):
-        raise _unknown_symbol(Token("NAME", "n", 0, word="n"), source, names)
+def _refuse_unknown_symbols(expr: sp.Basic, tokens: list[Token], builder: Builder) -> None:
+    """A name that is not listed must be a bound variable, or the tᵢ of a listed t under a sum over i."""
+    names, bound = builder.names, builder.ever_bound
+    free = {each.name for each in expr.free_symbols if isinstance(each, sp.Symbol)} if bound else set()
+    for token in tokens:
+        if token.type == "NAME" and not names.knows(token.value):
+            name = ascii_name(token.value)
+            stem, _, index = name.partition("_")
+            if name in free or not (name in bound or (index in bound and names.knows(stem))):
+                raise _unknown_symbol(token, builder.source, names)
+    if "n" in free and not names.knows("n"):  # the count of a bare Σ
+        raise _unknown_symbol(Token("NAME", "n", 0, word="n"), builder.source, names)
 
 
 def _unknown_symbol(token: Token, source: Source, names: Names) -> FormulaError:

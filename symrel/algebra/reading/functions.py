@@ -37,6 +37,16 @@ def _ordered(function: Callable[..., sp.Expr]) -> Callable[..., sp.Expr]:
     return make
 
 
+def _extreme(function: type) -> Callable[..., sp.Expr]:
+    """SymPy compares every pair of arguments, which takes long once they are many or nested."""
+
+    def make(*values: sp.Expr) -> sp.Expr:
+        simple = len(values) < 4 and not any(each.has(sp.Max, sp.Min) for each in values)
+        return function(*values, evaluate=simple or all(each.is_Number for each in values))
+
+    return make
+
+
 def _polygamma(order: sp.Expr, x: sp.Expr) -> sp.Expr:
     plain = not x.is_Rational or (x.q <= 2 and abs(x) <= _EXPANDED)
     return sp.polygamma(moderate(order, _EXPANDED), x, evaluate=plain)
@@ -96,8 +106,8 @@ _TABLE: dict[str, tuple] = {
     "floor": (sp.floor,),
     "ceiling ceil": (sp.ceiling,),
     "heaviside": (lambda x, at_zero=sp.S.Half: sp.Heaviside(x, at_zero), 1, 2),
-    "max maximum máximo maximo": (sp.Max, 2, 12),
-    "min minimum mínimo minimo": (sp.Min, 2, 12),
+    "max maximum máximo maximo": (_extreme(sp.Max), 2, 12),
+    "min minimum mínimo minimo": (_extreme(sp.Min), 2, 12),
     "sin sen": (sp.sin,),
     "cos": (sp.cos,),
     "tan tg": (sp.tan,),

@@ -128,7 +128,7 @@ class Grouper:
         root = function.start.value.name in ("sqrt", "cbrt", "root")
         if plain:
             short = root or rest[0].start.type == "FRACTION"
-            grave = not short and not plain[0].tight
+            grave = plain[0].tight if root else not short and not plain[0].tight
             return first + len(plain) * (
                 short == self.doubts.other_way("argument", plain[0].start.at, grave=grave)
             )

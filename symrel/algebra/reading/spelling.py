@@ -96,7 +96,10 @@ _FONTS = "mathrm|operatorname|text|textrm|textit|mathit|mathbf|mathsf|mathbb|mat
 _MODULES = "np|numpy|sp|sym|smp|sympy|math|mp|mpmath|scipy|special|stats|st|sc"
 
 Rule = tuple[str, str | Callable[[re.Match[str]], str]]
-_UNICODE: list[Rule] = [(f"[{_SUPERSCRIPTS}]+|[{_SUBSCRIPTS}]+|[^\\x00-\\x7f]", _character)]
+_UNICODE: list[Rule] = [
+    (r"([0-9]+)([¼-¾⅐-⅞])", r"(\1+\2)"),
+    (f"[{_SUPERSCRIPTS}]+|[{_SUBSCRIPTS}]+|[^\\x00-\\x7f]", _character),
+]
 _LATEX: list[Rule] = [
     (r"(?s)\\left\s*\\\{\s*\\begin\{array\}\{\w*\}(.*?)\\end\{array\}\s*\\right\s*\.", _cases),
     (r"(?s)\\begin\{d?cases\}(.*?)\\end\{d?cases\}", _cases),
@@ -135,7 +138,18 @@ _PLAIN: list[Rule] = [
     (r"(?i)\bcaso\s+contr[aá]rio\b|\bc\.\s?c\.|\b(?:nos\s+)?(?:demais|outros)\s+casos\b", " else "),
     (r"(?<![\w.])([a-z]|\d+)C([a-z]|\d+)\b", r"⑂{\1}{\2}"),
     (r"(\w+)\s*(?:∈|\bin\b|\bem\b)\s*([\[(])([^][(),;]+)[;,]([^][();]+)([])])", _interval),
+    (r"(?<=[0-9]) +(?=[eE][+-][0-9])", ""),
+    (r"\bS(?=\([0-9]+\)\s*/)", ""),
+    (r"(?<=[A-Za-zα-ω])(?<![_^].)(\^(?:[0-9]|\{[^{}]*\}))(_(?:\w|\{\w+\}))", r"\2\1"),
     (r"[\s.;,]+$", ""),
+]
+_SIGNS = {"int": "∫", "sum": "Σ", "prod": "Π"}
+_KEYBOARD_LIMITS: list[Rule] = [
+    (r"(?<![A-Za-z])(int|sum|prod)(?=_)", lambda match: _SIGNS[match[1]]),
+    (r"([∫ΣΠ])\s*(?:from|de)\s+(\S+)\s+(?:to|a|até)\s+(\S+)\s", r"\1_{\2}^{\3} "),
+    (r"(∫)\s*[\[(]([^][(),;]+)(?:;|,(?![0-9])|(?<=\[0),)([^][();]+)[])]", r"\1_{\2}^{\3} "),
+    (r"([ΣΠ])\s*\((\w\s*=[^()]+?)(?:\.\.+|\sto\s|\saté\s)([^()]+)\)", r"\1_{\2}^{\3} "),
+    (r"(∫_(?:\w|\{\w+\})\^)([^\W_]{2,}) (?!d)", r"\1{\2} "),  # the gap in ∫_0^λt e^-u du ends the limit
 ]
 _DERIVATIVES: list[Rule] = [
     (rf"⅟\s*\{{\s*[d∂]\s*{_ORDER}(?P<body>{_BRACED})\}}\s*\{{{_BELOW}\s*\}}", _derivative),
@@ -160,6 +174,8 @@ def normalise(typed: str) -> Source:
         source = _apply(source, _UNICODE)
     if "\\" in typed:
         source = _apply(source, _LATEX)
+    elif re.search("[∫ΣΠ]|(int|sum|prod)_", source.text):
+        source = _apply(source, _KEYBOARD_LIMITS)
     source = _apply(source, _PLAIN)
     if re.search(r"[/{]\s*[d∂]", source.text):
         source = _apply(source, _DERIVATIVES)

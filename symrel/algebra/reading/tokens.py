@@ -2,13 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-import sympy as sp
-
-from symrel.algebra.reading.functions import BINDERS, FUNCTIONS, LETTER_FUNCTIONS, Function, function_named
-from symrel.algebra.reading.names import GREEK, LETTER, Names, ascii_name, is_letter
+from symrel.algebra.reading.calls import Place, differentiated, function_at, takes_several
+from symrel.algebra.reading.functions import BINDERS, FUNCTIONS, Function, function_named
+from symrel.algebra.reading.names import GREEK, LETTER, Names
 from symrel.algebra.reading.numbers import Numeral
 from symrel.algebra.reading.source import Doubts, Source, outermost
 from symrel.algebra.reading.words import split
@@ -27,13 +25,20 @@ _SIGNS = {
     **dict.fromkeys("⅟⑂", "FRACTION"),
     **{"^": "POWER", "_": "UNDER", "∫": "INTEGRAL"},
 }
+_OTHER_SIGNS = {
+    "∞": ("NAME", "oo"),
+    "√": ("FUNCTION", FUNCTIONS["sqrt"]),
+    "Σ": ("OPERATOR", ("Σ",)),
+    "Π": ("OPERATOR", ("Π",)),
+    "&": ("LINK", "and"),
+    ".": ("TIMES", "*"),
+}
 _ENDS_A_VALUE = ("NUMBER", "NAME", "CLOSE", "SUFFIX", "DIFFERENTIAL")
 _WORD = re.compile(r"(?:(?![ΣΠ])[^\W\d_⅟])(?:(?![ΣΠ])[^\W_⅟]|_\{[\w\s]*\}|_(?![ΣΠ])[^\W_⅟]|_(?![\w({∞-]))*")
 _DOTTED = re.compile(r"[A-Za-z]+(?:\.[A-Za-z]+)+(?=\s*\()")
 _NUMBER = r"(?:[0-9]+(?:(?:\.|\{{,\}}{comma})[0-9]+)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _WITH_COMMA, _WITHOUT_COMMA = (re.compile(_NUMBER.format(comma=comma)) for comma in ("|,", ""))
 _THOUSAND = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_SEPARATOR = re.compile(r";|(?<![0-9]),|,(?![0-9])")
 _VARIABLE = rf"(?:{'|'.join(GREEK)}|lam|{LETTER})(?:_?[0-9]+|_\{{\w+\}})?"
 _DIFFERENTIAL = re.compile(rf"d\s*({_VARIABLE})(?=d{LETTER}\b|(?![^\W_]))")
 _TAKES_TUPLES = {names.split()[0] for names in BINDERS} | {"piecewise"}
@@ -162,28 +167,13 @@ class Scanner:
         outer = self.brackets[-1]
         if self._after("FUNCTION"):
             function, inside = self.tokens[-1].value, self._inside(self.at)
-            separates = ";" not in inside and self._several(function, inside)
+            separates = ";" not in inside and takes_several(function, inside, self.at, self.doubts)
             return _Bracket(separates, function, ";" in inside)
         if outer.function and outer.function.name in _TAKES_TUPLES and not outer.semicolons:
             starts = self._after("LINK") or (self._after("OPEN") and outer.function.name == "piecewise")
             if starts and self.text[self.closes[self.at] + 1 :].lstrip()[:1] in ",)":
                 return _Bracket(";" not in self._inside(self.at))
         return _Bracket()
-
-    def _several(self, function: Function, inside: str) -> bool:
-        """Whether these brackets hold several arguments. log(0,9) and Γ(1,5) hold one."""
-        if function.least > 1 or function.name == "piecewise":
-            return True
-        if function.most == 1 or _SEPARATOR.search(inside):
-            return function.most > 1
-        pair = re.search(r"(?<![0-9.])([0-9]+),([0-9]+)\s*$", inside)
-        if function.name == "rational" or inside.count(",") > 1 or re.search(r"\.[0-9]+,", inside):
-            return function.name == "rational" or not re.search(r"(?<![0-9.])0,", inside) or function.most > 2
-        if not pair or pair[1] == "0":
-            return False
-        base = function.name == "log" and pair[1] != "1"
-        usual = base and pair[2] in ("2", "10")
-        return usual != self.doubts.other_way("comma", self.at, grave=base and not usual)
 
     def _number(self) -> int:
         separates = self.brackets[-1].separates
@@ -253,7 +243,7 @@ class Scanner:
             function = self._function(piece, end)
             if function:
                 primes = len(self.text[end:]) - len(self.text[end:].lstrip("'"))
-                self._add("FUNCTION", _differentiated(function, primes), offset, word)
+                self._add("FUNCTION", differentiated(function, primes), offset, word)
                 offset += primes
             else:
                 euler = piece == "γ" and not self.names.open and not self.names.knows(piece)
@@ -262,68 +252,7 @@ class Scanner:
         return offset
 
     def _function(self, piece: str, end: int) -> Function | None:
-        """The function that `piece` names here, if it is not a symbol."""
         rest = self.text[end:].lstrip("' ")
-        opening = len(self.text) - len(rest)
-        inside = self._inside(opening) if rest[:1] in ("(", "[", "{") else None
-        defined = self.names.definitions.get(ascii_name(piece))
-        if isinstance(defined, sp.Lambda) and inside is not None:
-            return Function(piece, defined, len(defined.variables), len(defined.variables))
-        declared = self.names.find(piece) is not None
+        inside = self._inside(len(self.text) - len(rest)) if rest[:1] in ("(", "[", "{") else None
         tight = inside is not None and not self.text[end].isspace()
-        if (
-            inside is not None
-            and not declared
-            and (order := re.fullmatch(rf"E_?\{{?(\d+|{LETTER})\}}?", piece))
-        ):
-            n = sp.Integer(order[1]) if order[1].isdigit() else self.names.value(order[1])
-            return (
-                Function("expint", partial(FUNCTIONS["expint"].make, n))
-                if "_" in piece or n.is_Integer
-                else function_named(piece)
-            )
-        if piece in LETTER_FUNCTIONS:
-            return self._letter(piece, inside, declared, rest)
-        function = function_named(piece)
-        if function and (declared or (is_letter(piece) and piece not in ("Γ", "Φ", "Phi"))):
-            symbolic = inside is None or (declared and tight == self.doubts.other_way("name", end))
-            return None if symbolic else function
-        if function and function.name == "log" and piece == "LOG" and not _SEPARATOR.search(inside or ""):
-            return function if self.doubts.other_way("log", end) else Function("log", _excel_log, 1, 2)
-        if function and function.name == "log" and rest[:1] != "_" and self.doubts.other_way("log", end):
-            return Function("log", _excel_log, 1, 2)
-        if piece == "e" and tight and not declared and self.doubts.other_way("name", end):
-            return FUNCTIONS["exp"]
-        return function if function and (rest or not self.names.open) else None
-
-    def _letter(self, piece: str, inside: str | None, declared: bool, rest: str) -> Function | None:
-        function = LETTER_FUNCTIONS[piece]
-        if inside is None:
-            return function if piece == "ψ" and not declared and rest[:1] in ("_", "^") else None
-        if function.least == 1:
-            return None if declared else function
-        if _SEPARATOR.search(inside) or (not declared and re.search(r"[1-9][0-9]*,[0-9]", inside)):
-            return function
-        return FUNCTIONS["gamma"] if piece == "γ" and not declared and not self.names.open else None
-
-
-_OTHER_SIGNS = {
-    "∞": ("NAME", "oo"),
-    "√": ("FUNCTION", FUNCTIONS["sqrt"]),
-    "Σ": ("OPERATOR", ("Σ",)),
-    "Π": ("OPERATOR", ("Π",)),
-    "&": ("LINK", "and"),
-    ".": ("TIMES", "*"),
-}
-
-
-def _excel_log(x: sp.Expr, base: sp.Expr | int = 10) -> sp.Expr:
-    return sp.log(x, base)
-
-
-def _differentiated(function: Function, order: int) -> Function:
-    """Γ′ or R″, from Γ or R."""
-    if not order:
-        return function
-    x = sp.Dummy("x", positive=True)
-    return Function(function.name, lambda at: function.make(x).diff(x, min(order, 4)).subs(x, at))
+        return function_at(Place(piece, end, rest, inside, tight), self.names, self.doubts)

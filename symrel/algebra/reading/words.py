@@ -12,7 +12,7 @@ _SHORT_FUNCTIONS = "exp|ln|log|sqrt|erfc|erf|sin|cos"
 
 def split(word: str, names: Names, following: str) -> list[str]:
     """The pieces of `word`, which join up to it. `following` is the next character."""
-    if names.knows(word) or function_named(word):
+    if names.knows(word) or function_named(word) or len(word) > 2 * _LONGEST_NAME:
         return [word]
     if names.open:
         runs = _GREEK_OR_LATIN.findall(word)
@@ -30,6 +30,8 @@ def _split_new(run: str, names: Names, following: str) -> list[str]:
     glued = re.fullmatch(rf"({'|'.join(GREEK)}|(?!dt)[a-z])({endings})", run)
     if glued:
         return [glued[1], *(glued[2] if glued[2] == "te" else [glued[2]])]
+    if re.fullmatch(r"(?:[A-Za-z]_?[0-9]+){2,}", run):
+        return re.findall(r"[A-Za-z]_?[0-9]+", run)
     if run == "te" and following == "^":
         return ["t", "e"]
     applied = re.fullmatch(rf"(ln|exp|sqrt)(\d+|[a-z]|{'|'.join(GREEK)})|(log)([a-z])", run)

@@ -20,7 +20,7 @@ from symrel.language import Message
 
 Edit = tuple[sp.Expr, Message]  # the line as it might have been, and what that says of the slip
 _MOST_EDITS = 150
-_CALLS = 1_500_000
+_CALLS = 400_000
 
 
 def what_changed(before: sp.Expr, after: sp.Expr, domain: Domain, decimals: bool = False) -> Message | None:
@@ -76,13 +76,14 @@ def _slip(
         if _fits(edit, targets):
             return message
     gap = after - before
-    if sp.count_ops(gap) > 20 or gap.has(*CALCULUS) or not gap.free_symbols:
+    low_powers = all(each.exp in (2, 3) and not each.base.has(sp.Pow) for each in gap.atoms(sp.Pow))
+    if not (low_powers and gap.free_symbols) or gap.has(sp.Function, *CALCULUS) or sp.count_ops(gap) > 20:
         return None
     return None if (gap := sp.expand(gap)).is_Add else _term(gap, decimals)
 
 
 def _limit_edits(before: sp.Expr, after: sp.Expr) -> Iterator[Edit]:
-    """An integral in a new variable that kept the old limits. The substitution is sought in the old integrand."""
+    """An integral in a new variable that kept the old limits, or a sum that starts or ends one off."""
     for old, new in ((a, b) for a in _ranged(before) for b in _ranged(after)):
         (x, *ends), (u, *kept) = old.limits[-1], new.limits[-1]
         if x.name != u.name and ends == kept and ends:

@@ -142,15 +142,9 @@ class Follower:
         if statement.inequality:
             return Link.of("unchecked", "unchecked")
         first, known, old = values[0], self.glossary.known(statement.sides[0]), self.chain
-        if (
-            old
-            and old.variable is None
-            and not old.labels
-            and not known
-            and old.last.free_symbols & first.expr.free_symbols
-        ):
-            if not old.whole_statement:  # the left-hand side takes up the chain where it stopped
-                return weakest(self._extend(old, values, about))
+        bare = old and not (old.variable or old.labels or old.whole_statement or known)
+        if old and bare and old.last.free_symbols & first.expr.free_symbols:
+            return weakest(self._extend(old, values, about))  # its left-hand side takes up the chain
         chain = (
             old
             if old and known in old.labels

@@ -98,17 +98,17 @@ class Glossary:
             return Label(side.name, side) if isinstance(side, sp.Symbol) else None
         text = "".join(side.text.split())
         if (derivative := _DERIVATIVE.fullmatch(text)) and not self._mentions(derivative[2]):
-            variables = [self._symbol(name) for name in derivative[1].split(",")]
+            variables = [self.symbol(name) for name in derivative[1].split(",")]
             return self._opaque(text, sp.Derivative(Notation(_latex(derivative[2])), *variables))
         if not is_label(side):
             return None
         if (function := _FUNCTION.fullmatch(text)) and not _OPERATORS.match(text) and is_letter(function[2]):
-            name, variable = ascii_name(function[1]), self._symbol(function[2])
+            name, variable = ascii_name(function[1]), self.symbol(function[2])
             if name in self.labels and self.labels[name].variable not in (None, variable):
                 return None
             return Label(name, sp.Function(name)(variable), variable)
         if re.fullmatch(_NAME, text) and text != "E":
-            return None if self._is_product(side) else Label(self._symbol(text).name, self._symbol(text))
+            return None if self._is_product(side) else Label(self.symbol(text).name, self.symbol(text))
         if not _OPERATORS.match(text) and not text.endswith(("*", "^2", "^{2}")) and self._readable(side):
             return self._opaque(text, sp.S.Zero) if _key(text) in self.labels else None
         return self._opaque(text, Notation(_latex(text)))
@@ -116,7 +116,7 @@ class Glossary:
     def _opaque(self, text: str, shown: sp.Basic) -> Label:
         return self.labels.get(_key(text)) or Label(_key(text), shown, written=text)
 
-    def _symbol(self, written: str) -> sp.Symbol:
+    def symbol(self, written: str) -> sp.Symbol:
         known = self.names.find(written)
         return sp.Symbol(ascii_name(written), positive=True) if known is None else known
 
@@ -139,15 +139,12 @@ class Glossary:
     def define(self, label: Label, meaning: sp.Expr) -> None:
         definitions = self.names.definitions
         if label.shown.is_Symbol and label.name not in self.labels:
-            definitions.update({name: each.subs(label.shown, meaning) for name, each in definitions.items()})
+            using = {name: each for name, each in definitions.items() if label.shown in each.free_symbols}
+            definitions.update({name: each.subs(label.shown, meaning) for name, each in using.items()})
         self.labels[label.name] = label
         definitions[ascii_name(label.name)] = (
             meaning if label.variable is None else sp.Lambda(label.variable, meaning)
         )
-
-    def meaning(self, label: Label) -> sp.Expr:
-        defined = self.names.definitions[ascii_name(label.name)]
-        return defined.expr if isinstance(defined, sp.Lambda) else defined
 
 
 def _canonical(text: str) -> str:

@@ -23,7 +23,7 @@ from symrel.language import Message
 from symrel.steps.checker import check_equality, check_equation
 from symrel.steps.derivation import SOUND, Status
 
-_CALLS = 2_500_000  # for one check that involves calculus or special functions
+_CALLS = 1_500_000  # for one check that involves calculus or special functions
 ORDERS = {"<": sp.Lt, ">": sp.Gt, "≤": sp.Le, "≥": sp.Ge, "": sp.Eq}
 
 

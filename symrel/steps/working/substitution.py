@@ -25,7 +25,7 @@ class Substitutions:
         return label.name in self.meanings
 
     def add(self, label: Label, meaning: sp.Expr, glossary: Glossary) -> None:
-        x = glossary.names.value(glossary.names.variable or "t")
+        x = glossary.symbol(glossary.names.variable or "t")
         self.variable = self.variable if self.variable in meaning.free_symbols else x
         self.meanings[label.name] = meaning
         self.slopes |= {f"d{self.variable.name}": sp.S.One, f"d{label.name}": meaning.diff(self.variable)}

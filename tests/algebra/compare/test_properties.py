@@ -106,9 +106,10 @@ def test_a_formula_changed_however_slightly_is_different():
         assert verdict.counterexample.answer != verdict.counterexample.expected
 
 
-PIECES = r"""( ) ( ) [ ] { } | + - * / ^ ^ _ ! % ' , ; : . = < >= & 0 1 2 9 0,5 1e9 .5 999 t t λ x e pi oo dt d/dt ∫ ∫_0^1
-    Σ Σ_{k=1}^{3} lim → √ ² ₁ Γ Φ ln log exp( Max( gamma( sin if else se e and Piecewise( Integral( Sum( Limit(
-    \frac \left( \right) \sqrt \begin{cases} \end{cases} \\ \text{ $ True h ≈ ⇒ R(t)= C( # "
+PIECES = r"""( ) ( ) [ ] { } | + - * / ^ ^ _ ! % ' , ; : . = < >= & 0 1 2 9 0,5 1e9 .5 999 t t λ x e pi oo
+    ∫ ∫_0^1 Σ Σ_{k=1}^{3} lim → √ ² ₁ Γ Φ ln log exp( Max( gamma( sin if else se e and Piecewise(
+    Integral( Sum( Limit( \frac \left( \right) \sqrt \begin{cases} \end{cases} \\ \text{ $ True
+    h ≈ ⇒ R(t)= dt d/dt C( # "
 """
 
 

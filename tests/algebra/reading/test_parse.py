@@ -46,6 +46,12 @@ READINGS = {
     "2e^-3": 2 * exp(-3),
     "5x10^-6 t": t / 200000,
     "5 × 10⁻⁶": Rational(1, 200000),
+    "5 E-6": Rational(1, 200000),
+    "1½ + S(1)/2": 2,
+    "∫_0^λt e^-x dx": Integral(exp(-x), (x, 0, lam * t)),
+    "int_0^oo e^-t dt": Integral(exp(-t), (t, 0, oo)),
+    "∫[0,1] t dt": Integral(t, (t, 0, 1)),
+    "∫ de 0 até x t dt": Integral(t, (t, 0, x)),
     "12,5%": Rational(1, 8),
     "1,000": 1,
     "log(t)": log(t),
@@ -125,6 +131,8 @@ def test_symbols_are_found_under_any_spelling_and_keep_their_case():
     assert sr.parse("gamma*gamma(t) + N S E", ["gamma", "t", "N", "S", "E"]) == sp.Add(
         symbol("gamma") * gamma(t), symbol("N") * symbol("S") * symbol("E")
     )
+    assert sr.parse("R1R2 λ^2_1") == symbol("R1") * symbol("R2") * symbol("lambda1") ** 2
+    assert sr.parse("Σ(k=1..n) k") == sr.parse("sum_{k=1}^n k") == sr.parse("Sum(k, (k, 1, n))")
     assert sr.parse("theta lam Sx") == symbol("theta") * symbol("lam") * symbol("Sx")
 
 
@@ -155,6 +163,10 @@ def test_a_subscript_under_a_sum_is_an_observation():
         ("1.000,5", "thousands"),
         ("T/t", "Did you mean “t”"),
         ("lamdba t", "Did you mean “lambda”"),
+        ("foo", "“foo” at character 1"),
+        ("t + q - q", "not one of the symbols"),
+        ("u + ∫_0^1 u du", "not one of the symbols"),
+        ("1/(a√2π)", "Do you mean"),
         ("q + t", "not one of the symbols"),
         ("sqr(1 + t)", "function “sqr”"),
         ("R(t)", "function “R”"),
@@ -223,5 +235,5 @@ def test_assumptions_make_symbols_and_conditions():
 
 
 def test_a_plain_number_or_name_does_not_load_the_parser():
-    code = "import symrel, sys; [symrel.parse(x) for x in ('1/2', '-0.5', 'theta')]; sys.exit('lark' in sys.modules)"
+    code = "import symrel, sys; [*map(symrel.parse, ('1/2', '-0.5', 'k'))]; sys.exit('lark' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -26,14 +26,17 @@ def test_the_first_wrong_line_of_each_erratum_is_found_and_its_correction_passes
 
 
 RIGHT = [
-    r"MTTF = \int_0^\infty e^{-\lambda t}\,dt // = \left[-\frac{e^{-\lambda t}}{\lambda}\right]_0^\infty // = 1/\lambda",
+    r"MTTF = \int_0^\infty e^{-\lambda t}\,dt"
+    r" // = \left[-\frac{e^{-\lambda t}}{\lambda}\right]_0^\infty // = 1/\lambda",
     "R(t) = exp(-λt) // MTTF = ∫_0^∞ R(t) dt = 1/λ",
     "R(t) = exp(-λt) // f(t) = -R'(t) // f(t) = λ exp(-λt) // h(t) = f(t)/R(t) = λ",
     "R(t) = exp(-λt) // λ = 0.002 // R(100) = exp(-0.2) = 0.819",
-    "E[T] = ∫_0^∞ t λ e^(-λt) dt = 1/λ // E[T^2] = ∫_0^∞ t² λ e^(-λt) dt // = 2/λ² // Var(T) = E[T²] - E[T]^2 // = 1/λ^2",
+    "E[T] = ∫_0^∞ t λ e^(-λt) dt = 1/λ // E[T^2] = ∫_0^∞ t² λ e^(-λt) dt // = 2/λ²"
+    " // Var(T) = E[T²] - E[T]^2 // = 1/λ^2",
     "∫_0^x λ e^(-λt) dt // u = λt, du = λ dt // = ∫_0^(λx) e^(-u) du // = 1 - e^(-λx)",
     "∫_0^x λ e^(-λt) dt // = ∫_0^(λx) e^(-u) du, with u = λt // = 1 - e^(-λx)",
-    "∫ t e^(-λt) dt // u = t, dv = e^(-λt) dt // du = dt, v = -e^(-λt)/λ // = -t e^(-λt)/λ + ∫ e^(-λt)/λ dt // = -(1 + λt) e^(-λt)/λ^2 + C",
+    "∫ t e^(-λt) dt // u = t, dv = e^(-λt) dt // du = dt, v = -e^(-λt)/λ"
+    " // = -t e^(-λt)/λ + ∫ e^(-λt)/λ dt // = -(1 + λt) e^(-λt)/λ^2 + C",
     "∫ 2t e^(-t²) dt // let u = t² // = ∫ e^(-u) du // = -e^(-u) + C // = -e^(-t²) + C",
     "∫ e^(-λt) dt = -e^(-λt)/λ + C",
     "n/λ - S = 0 // n/λ = S // λ = n/S",
