@@ -50,6 +50,8 @@ _HOMES = {
     "nelson_aalen": "inference.risk_sets",
     "plot": "plots",
     "analyze": "analysis.identification",
+    "exercise": "exercises.exercise",
+    "question": "exercises.recording",
 }
 
 __all__ = list(_HOMES)

@@ -20,6 +20,7 @@ COMMANDS: list[str] = [
     "derive",
     # one name a line
     "check",
+    "exercises",
     "analyze",
 ]
 

@@ -31,14 +31,14 @@ def derivation_dict(derivation: Derivation) -> dict[str, Any]:
         "verified": derivation.verified,
         "first_error": derivation.first_error,
         "conditions": [text(condition, decimals=decimals) for condition in derivation.conditions],
-        "steps": [_step_dict(step, line, decimals) for step, line in _lines(derivation)],
+        "steps": [_step_dict(step, line, decimals) for step, line in shown_lines(derivation)],
         "conclusions": [plain(conclusion.to_markdown()) for conclusion in derivation.conclusions],
     }
 
 
 def _sections(derivation: Derivation) -> list[tuple[Message | None, list[list[str]]]]:
     sections: list[tuple[Message | None, list[list[str]]]] = []
-    for step, line in _lines(derivation):
+    for step, line in shown_lines(derivation):
         if step.heading is not None or not sections:
             sections.append((step.heading, []))
         sections[-1][1].append(
@@ -47,7 +47,7 @@ def _sections(derivation: Derivation) -> list[tuple[Message | None, list[list[st
     return sections
 
 
-def _lines(derivation: Derivation) -> Iterator[tuple[Step, str]]:
+def shown_lines(derivation: Derivation) -> Iterator[tuple[Step, str]]:
     for i, step in enumerate(derivation.steps):
         yield step, _line(step, derivation.decimals, opens=i == 0)
 

@@ -1,0 +1,188 @@
+"""Questions about a fit, and about a test of fit."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from symrel.algebra.printing import Math, Shown
+from symrel.errors import ExerciseError
+from symrel.exercises.asks.of_data import class_options
+from symrel.exercises.asks.of_formulas import parameter_of, parameter_power, unknown_fact
+from symrel.exercises.asks.question import Ask, Note, Question
+from symrel.exercises.values import to_whole
+from symrel.inference.fitting.results import check_fraction
+from symrel.inference.goodness import edf
+from symrel.inference.goodness.chi_square import chi_square
+from symrel.inference.goodness.shapiro_wilk import shapiro_wilk
+from symrel.language import Message
+
+_DISTANCES = {
+    "kolmogorov_smirnov": edf.kolmogorov_smirnov,
+    "anderson_darling": edf.anderson_darling,
+    "cramer_von_mises": edf.cramer_von_mises,
+}
+_TESTING = "test alpha edges classes merge"
+
+
+def _fit(q: Question, methods: tuple[str, ...]) -> Any:
+    if q.built.fit is None or q.built.fit.method not in methods:
+        raise ExerciseError("authoring.needs_fit", known=methods)
+    return q.built.fit
+
+
+def _of_fit(pick: Callable[[Any, Question], Any], hint: str, methods: tuple[str, ...], **more: Any) -> Ask:
+    return Ask(lambda q: pick(_fit(q, methods), q), lambda q: [_fit(q, methods)], hint, "model data", **more)
+
+
+def _line_facts(q: Question) -> dict[str, Any]:
+    if (fit := q.built.fit).method == "mle":
+        return {}
+    return {
+        "paper_x": fit.x.tolist(),
+        "paper_y": fit.y.tolist(),
+        "slope": fit.slope,
+        "intercept": fit.intercept,
+    }
+
+
+def _of_line(pick: Callable[[Any], Any], hint: str = "regression", scale: str = "real") -> Ask:
+    return _of_fit(lambda fit, _: pick(fit), hint, ("rry", "rrx"), scale=scale, facts=_line_facts)
+
+
+def outcome(q: Question, estimated: bool = True) -> Any:
+    """The part's test. Without `estimated` it takes the estimates for known values, which is a mistake."""
+    part, alpha, classes = q.part, q.number(q.part.alpha), class_options(q)
+
+    def run() -> Any:
+        built, sample = q.built, q.scene.sample
+        model = built.fit or built.model
+        if part.test == "chi_square":
+            return chi_square(
+                sample, model, merge=part.merge, alpha=alpha, estimated=None if estimated else 0, **classes
+            )
+        if part.test == "shapiro_wilk":
+            return shapiro_wilk(sample, built.unfitted, alpha=alpha)
+        if not estimated and built.fit:
+            model = built.unfitted.subs(built.fit.estimates)
+        return _DISTANCES[part.test](sample, model, alpha)
+
+    return q.once(("test", q.subject, part.test, alpha, part.merge, estimated, *classes.values()), run)
+
+
+def _classes(q: Question) -> Any:
+    if q.part.test != "chi_square":
+        raise ExerciseError("authoring.only_chi_square")
+    return outcome(q)
+
+
+def _test_facts(q: Question) -> dict[str, Any]:
+    found = outcome(q)
+    facts = {
+        "test": q.part.test,
+        "alpha": found.alpha,
+        "statistic": found.statistic,
+        "critical_value": found.critical_value,
+        "sample_size": found.n,
+    }
+    if q.part.test == "chi_square":
+        facts |= {
+            "degrees_of_freedom": found.df,
+            "observed": found.observed.tolist(),
+            "expected": found.expected.tolist(),
+        }
+        facts["constraints"] = len(found.observed) - found.df
+    return facts
+
+
+TESTED: dict[str, Callable[[Any], Any]] = {
+    "statistic": lambda found: found.statistic,
+    "p_value": lambda found: found.p_value,
+    "critical_value": lambda found: found.critical_value,
+    "reject": lambda found: "reject" if found.reject else "keep",
+    "degrees_of_freedom": lambda found: found.df,
+}
+
+
+def _of_test(
+    pick: Callable[[Any], Any], hint: str, test: Callable[[Question], Any] = outcome, **more: Any
+) -> Ask:
+    return Ask(
+        lambda q: pick(test(q)), lambda q: [test(q)], hint, "model data", _TESTING, facts=_test_facts, **more
+    )
+
+
+def _kolmogorov(q: Question) -> Any:
+    from scipy.stats import kstwo
+
+    return kstwo(max(to_whole(q.exact(q.part.size)), 1))
+
+
+def _ks_critical(q: Question) -> float:
+    check_fraction("alpha", alpha := q.number(q.part.alpha))
+    return float(_kolmogorov(q).isf(alpha))
+
+
+def _ks_p_value(q: Question) -> float:
+    return float(_kolmogorov(q).sf(q.number(q.part.statistic)))
+
+
+def _ks_working(q: Question, distance: float, chance: float) -> list[Shown]:
+    return [
+        Note(
+            Message(
+                "exercise.kolmogorov",
+                n=Math(q.exact(q.part.size)),
+                distance=Math(distance),
+                chance=Math(chance),
+            )
+        )
+    ]
+
+
+_ANY = ("mle", "rry", "rrx")
+_ESTIMATE = _of_fit(
+    lambda fit, q: fit.estimates[parameter_of(q)[0]],
+    "estimate",
+    _ANY,
+    takes="parameter",
+    power=parameter_power,
+    facts=lambda q: unknown_fact(q) | _line_facts(q),
+)
+ASKS = {
+    "estimate": _ESTIMATE,
+    "standard_error": replace(
+        _ESTIMATE,
+        value=lambda q: _fit(q, ("mle",)).standard_errors[parameter_of(q)[0]],
+        hint="standard_error",
+    ),
+    "aic": _of_fit(lambda fit, _: fit.aic, "aic", ("mle",)),
+    "paper_x": _of_line(lambda fit: fit.x.tolist(), "paper"),
+    "paper_y": _of_line(lambda fit: fit.y.tolist(), "paper"),
+    "slope": _of_line(lambda fit: fit.slope),
+    "intercept": _of_line(lambda fit: fit.intercept),
+    "r": _of_line(lambda fit: fit.r, "correlation", "probability"),
+    "r_squared": _of_line(lambda fit: fit.r_squared, "correlation", "probability"),
+    "statistic": _of_test(TESTED["statistic"], "statistic"),
+    "p_value": _of_test(TESTED["p_value"], "p_value"),
+    "critical_value": _of_test(TESTED["critical_value"], "critical_value"),
+    "reject": _of_test(TESTED["reject"], "reject", options=("reject", "keep")),
+    "degrees_of_freedom": _of_test(TESTED["degrees_of_freedom"], "freedom", _classes, scale="exact"),
+    "test_classes": _of_test(lambda found: len(found.observed), "test_classes", _classes, scale="exact"),
+    "test_edges": _of_test(lambda found: found.edges.tolist(), "test_classes", _classes, power=lambda _: 1),
+    "observed": _of_test(lambda found: found.observed.tolist(), "test_classes", _classes, scale="exact"),
+    "expected": _of_test(lambda found: found.expected.tolist(), "expected", _classes),
+    "class_probabilities": _of_test(lambda found: (found.expected / found.n).tolist(), "expected", _classes),
+    "ks_p_value": Ask(
+        _ks_p_value,
+        lambda q: _ks_working(q, q.number(q.part.statistic), _ks_p_value(q)),
+        "kolmogorov",
+        "statistic size",
+    ),
+    "ks_critical_value": Ask(
+        _ks_critical,
+        lambda q: _ks_working(q, _ks_critical(q), q.number(q.part.alpha)),
+        "kolmogorov",
+        "size",
+        "alpha",
+    ),
+}

@@ -1,0 +1,89 @@
+"""A part in its scene, and the record that describes each thing that can be asked."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra.printing import Shown
+from symrel.exercises.scene import Built, Scene
+from symrel.exercises.schema import Part
+from symrel.exercises.values import as_typed, resolve, to_float
+from symrel.language import Message
+
+YES_NO = ("yes", "no")
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    scene: Scene
+    part: Part
+
+    def but(self, **changes: Any) -> "Question":
+        """The same question with some keys changed."""
+        return replace(self, part=self.part.model_copy(update=changes))
+
+    @property
+    def subject(self) -> str:
+        return self.part.model[0]
+
+    @property
+    def built(self) -> Built:
+        return self.scene.built(self.subject)
+
+    @cached_property
+    def model(self) -> Any:
+        """The model that is asked about: what remains of it, if the part has an age."""
+        age = self.typed(self.part.after)
+        return (
+            self.built.model
+            if age is None
+            else self.once(("after", self.subject, age), lambda: self.built.model.after(age))
+        )
+
+    def exact(self, value: Any) -> sp.Expr:
+        return resolve(value, self.scene.known)
+
+    def typed(self, value: Any) -> Any:
+        """An argument for a model's method."""
+        return None if value is None else as_typed(self.exact(value))
+
+    def number(self, value: Any) -> float:
+        return to_float(self.exact(value))
+
+    def once(self, key: tuple[Any, ...], compute: Callable[[], Any]) -> Any:
+        if key not in self.scene.memo:
+            self.scene.memo[key] = compute()
+        return self.scene.memo[key]
+
+
+@dataclass(frozen=True)
+class Ask:
+    """`value` gives a number, a formula, a list of numbers or one of `options`, in the exercise's unit."""
+
+    value: Callable[[Question], Any]
+    work: Callable[[Question], Sequence[Shown]]
+    hint: str  # the stem of its entries in the catalogue of hints
+    needs: str = ""  # keys of a part, and "data"
+    takes: str = ""
+    power: Callable[[Question], int] = lambda _: 0  # of time, in its unit
+    scale: str = "real"  # or "probability", or "exact" for a count or a datum
+    options: tuple[str, ...] = ()
+    facts: Callable[[Question], dict[str, Any]] = field(default=lambda _: {})  # for follow-through
+
+
+def times(power: int) -> Callable[[Question], int]:
+    """For a quantity that has this power of time as its unit, unless the model counts."""
+    return lambda q: 0 if q.part.model and q.built.model.discrete else power
+
+
+class Note(Shown):
+    """Working that is only sentences and tables."""
+
+    def __init__(self, *blocks: Message | str) -> None:
+        self._blocks = blocks
+
+    def to_markdown(self) -> str:
+        return "\n\n".join(b if isinstance(b, str) else b.to_markdown() for b in self._blocks)

@@ -1,0 +1,114 @@
+"""List exercises, and check an author's file over many variants."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from symrel.algebra.printing import Shown, plain, table
+from symrel.errors import SymrelError
+from symrel.exercises.checks import checked
+from symrel.exercises.files import Source, bundled_names, read_source
+from symrel.exercises.marking import mark_part, slip_name
+from symrel.exercises.reading import Key
+from symrel.exercises.schema import in_language
+from symrel.exercises.solution import Hint, shown_answer
+from symrel.exercises.variant import Variant
+from symrel.language import Message, escape, say
+
+_MOST_PROBLEMS = 10
+
+
+class Listing(Shown):
+    """The bundled exercises."""
+
+    def __init__(self) -> None:
+        specs = {name: checked(read_source(name)) for name in bundled_names()}
+        self._specs = sorted(specs.items(), key=lambda item: item[1].topic)
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [
+            {"name": name, "topic": spec.topic, "title": in_language(spec.title), "parts": len(spec.part)}
+            for name, spec in self._specs
+        ]
+        return {"exercises": rows}
+
+    def to_markdown(self) -> str:
+        headers = [say(f"authoring.column_{name}") for name in ("name", "topic", "title", "parts")]
+        return table(
+            headers,
+            (
+                [escape(row["name"]), escape(row["topic"]), row["title"], row["parts"]]
+                for row in self.to_dict()["exercises"]
+            ),
+        )
+
+
+def problems_of(variant: Variant) -> Iterator[Message]:
+    """What is wrong with one variant, marked through keys that have been stored and read back."""
+    for key in json.loads(json.dumps(variant.keys, allow_nan=False)):
+        part, result = key["id"], key | {"kind": key.get("final", key["kind"])}
+        if not mark_part(result, key["answer"]):
+            yield Message("authoring.not_accepted", part=part, answer=key["answer"][:200])
+        for slip in key["slips"]:
+            if mark_part(result, slip["answer"]).misconception != slip["id"]:
+                yield Message("authoring.not_named", part=part, slip=slip["id"])
+        if not variant.solution(part).verified:
+            yield Message("authoring.not_verified", part=part)
+
+
+class Audit(Shown):
+    """`problems` is empty if the default and every variant can be set, marked and solved."""
+
+    def __init__(self, source: Source, count: int) -> None:
+        self._default, self._count = Variant(source), count
+        self._keys: list[list[Key]] = [self._default.keys]
+        self._statements = set()
+        self.problems = [
+            Message("authoring.in_default", problem=problem) for problem in problems_of(self._default)
+        ]
+        self._default.solution().to_markdown()
+        for part in self._default.parts:
+            Hint(self._default.question(part), self._default.right(part), 1).to_markdown()
+        for seed in range(1, count + 1):
+            if len(self.problems) < _MOST_PROBLEMS:
+                self.problems += [
+                    Message("authoring.in_variant", seed=seed, problem=problem)
+                    for problem in self._try(source, seed)
+                ]
+
+    def _try(self, source: Source, seed: int) -> list[Message]:
+        try:
+            variant = Variant(source, seed=seed)
+            if (statement := variant.statement()) in self._statements:
+                return []
+            self._statements.add(statement)
+            self._keys.append(variant.keys)
+            return list(problems_of(variant))
+        except SymrelError as error:
+            return [error.message]
+
+    def _row(self, place: int) -> list[str]:
+        keys = [each[place] for each in self._keys]
+        key, values = keys[0], [each["value"] for each in keys]
+        spread = say("authoring.distinct", count=len({str(value) for value in values}))
+        if all(isinstance(value, float) for value in values) and min(values) < max(values):
+            spread = say("authoring.between", low=min(values), high=max(values))
+        slips = dict.fromkeys(slip["id"] for each in keys for slip in each["slips"])
+        shown = shown_answer(key, self._default.right(key["id"]))
+        return [key["id"], shown, spread, "; ".join(slip_name(slip).to_markdown() for slip in slips)]
+
+    def to_markdown(self) -> str:
+        headers = [say(f"authoring.column_{name}") for name in ("part", "answer", "range", "slips")]
+        verdict = "\n".join(f"- {problem.to_markdown()}" for problem in self.problems)
+        sound = say("authoring.sound", count=self._count, distinct=len(self._statements))
+        rows = table(headers, map(self._row, range(len(self._default.parts))))
+        return f"### {escape(self._default.name)}: {self._default.title}\n\n{rows}\n\n{verdict or sound}"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self._default.name,
+            "variants": self._count,
+            "distinct": len(self._statements),
+            "answers": {key["id"]: key["answer"] for key in self._default.keys},
+            "problems": [plain(problem.to_markdown()) for problem in self.problems],
+        }

@@ -1,0 +1,193 @@
+"""Read a typed answer as the kind of thing that its part asks for. Nothing here knows what is right."""
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+
+from symrel.algebra.compare import compare_number
+from symrel.algebra.compare.quantities import read_quantity
+from symrel.algebra.compare.units import unit_named
+from symrel.algebra.printing import Math
+from symrel.algebra.reading import parse, parse_condition
+from symrel.algebra.reading.formula import Reading, read_object, read_value, unlabelled
+from symrel.algebra.reading.names import Names
+from symrel.data.tables import fold
+from symrel.errors import FormulaError
+from symrel.exercises.values import translated
+from symrel.language import LANGUAGES, Message
+from symrel.language.message import catalogue
+
+Key = dict[str, Any]
+
+FLAGS = ("real", "nonnegative", "positive", "integer")
+LONGEST = 20_000  # characters of a table or of working; a formula has its own, shorter limit
+MOST_CELLS = 250
+_LINE = re.compile(
+    r"(?:(?:the |a )?(?:line|linha|step|passo|l)\s*)?(?:n[oº°.]*\s*)?[#(]?\s*(\d{1,3})\s*[).ªa]?(?:\s*(?:line|linha))?"
+)
+
+
+def is_blank(answer: object) -> bool:
+    return answer is None or answer is Ellipsis or (isinstance(answer, str) and not answer.strip())
+
+
+def symbols_of(key: Mapping[str, Any], field: str = "symbols") -> tuple[sp.Symbol, ...]:
+    return tuple(_symbol(name, tuple(flags)) for name, flags in key.get(field, {}).items())
+
+
+@lru_cache(maxsize=1024)
+def _symbol(name: str, flags: tuple[str, ...]) -> sp.Symbol:
+    return sp.Symbol(name, **{flag: True for flag in FLAGS if flag in flags})
+
+
+@lru_cache(maxsize=4096)
+def formula_in(text: str, symbols: tuple[sp.Symbol, ...]) -> sp.Expr:
+    """A formula of a key."""
+    return parse(text, symbols)
+
+
+def conditions_of(key: Key) -> tuple[sp.Basic, ...]:
+    return tuple(_condition(text, symbols_of(key)) for text in key.get("assume", ()))
+
+
+_condition = lru_cache(maxsize=1024)(parse_condition)
+
+
+def read_formula(answer: object, symbols: Iterable[sp.Symbol]) -> Reading:
+    names = Names.of(symbols)
+    return (
+        read_value(unlabelled(answer)[-1], names) if isinstance(answer, str) else read_object(answer, names)
+    )
+
+
+def cells(answer: object) -> list[object]:
+    """The values of a table, parted by semicolons, lines, a comma and a space, spaces, or else commas."""
+    if isinstance(answer, str):
+        text = re.sub(r"^[^=;\n]{1,20}=", "", _short(answer).strip()).strip()
+        if text[:1] + text[-1:] in ("[]", "{}") or re.fullmatch(r"\([^()]*\)", text):
+            text = text[1:-1]
+        parting = next((p for p in (r"[;\n\t|]", r",\s", r"\s", ",") if re.search(p, text.strip())), ";")
+        found: list[object] = [
+            cell.strip().removesuffix(",") for cell in re.split(parting, text) if cell.strip()
+        ]
+    elif (
+        hasattr(answer, "__len__")
+        and getattr(answer, "ndim", 1) == 1
+        and not isinstance(answer, Mapping | set | bytes)
+    ):
+        found = list(answer) if len(answer) <= MOST_CELLS else [None] * (MOST_CELLS + 1)  # type: ignore[call-overload]
+    else:
+        found = [answer]
+    if len(found) > MOST_CELLS:
+        raise FormulaError("exercise.too_many_values", most=MOST_CELLS)
+    return found
+
+
+def _short(answer: str) -> str:
+    if len(answer) > LONGEST:
+        raise FormulaError("exercise.too_long", most=LONGEST)
+    return answer
+
+
+def option_label(option: str) -> Message:
+    """One of our own options, or else the name of a model."""
+    key = f"option_{option}"
+    return (
+        Message(f"exercise.{key}")
+        if key in catalogue("exercise")
+        else Message("authoring.plain", problem=option)
+    )
+
+
+def read_option(answer: object, options: Iterable[str]) -> str:
+    """The option that the answer names, in either language."""
+    options, words = list(options), catalogue("exercise")
+    if type(answer).__name__ in ("bool", "bool_"):
+        answer = "yes" if answer else "no"
+    typed = _words(
+        _short(answer) if isinstance(answer, str) else str(answer)[:100] if isinstance(answer, int) else ""
+    )
+    spellings = {
+        _words(spelling): option
+        for option in options
+        for entry in (words.get(f"option_{option}"), words.get(f"also_{option}"))
+        for language in LANGUAGES
+        for spelling in (entry[language].split("|") if entry else [option])
+    }
+    spellings |= {_words(option): option for option in options}
+    # "No, it is not met" is an answer; "yes or no" is not.
+    first, *rest = (
+        (_words(clause) for clause in re.split(r"[,.;:!]", answer)) if isinstance(answer, str) else [typed]
+    )
+    agreed = all(spellings.get(clause, spellings.get(first)) == spellings.get(first) for clause in rest)
+    found = spellings.get(typed) or (spellings.get(first) if agreed else None)
+    if found is None:
+        raise FormulaError("exercise.not_an_option", options=[option_label(option) for option in options])
+    return found
+
+
+def _words(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", fold(text)))
+
+
+def read_line(answer: object, count: int) -> int:
+    typed = (
+        _short(answer)
+        if isinstance(answer, str)
+        else str(answer)
+        if isinstance(answer, int | float) and abs(answer) < 1000
+        else ""
+    )
+    found = _LINE.fullmatch(typed.strip().lower().removesuffix(".0"))
+    if not found or not 1 <= int(found[1]) <= count:
+        raise FormulaError("exercise.not_a_line", most=count)
+    return int(found[1])
+
+
+def working_lines(answer: object) -> list[object]:
+    lines = (
+        _short(answer).splitlines()
+        if isinstance(answer, str)
+        else list(answer[:200])
+        if isinstance(answer, list | tuple)
+        else [answer]
+    )
+    return [line for line in lines if not is_blank(line)]
+
+
+def how_read(form: Mapping[str, Any], answer: object) -> Message:
+    """ "I read this as …", for a part of which only the form is known. Raises FormulaError if it cannot be read."""
+    kind, unit = form["kind"], translated(form.get("unit"))
+    if kind == "choice":
+        return Message("compare.read", formula=option_label(read_option(answer, form["options"])))
+    if kind == "line":
+        return Message("exercise.read_line", line=read_line(answer, form["lines"]))
+    if kind == "working":
+        from symrel.steps.working.lines import read_line as read_working
+
+        lines = [read_working(i, line) for i, line in enumerate(working_lines(answer))]
+        for line in lines:
+            if line.error:
+                raise FormulaError("exercise.in_line", line=line.index + 1, problem=line.error.message)
+        return Message("exercise.read_lines", count=len(lines))
+    if kind == "table":
+        values = [_in_cell(place, cell, unit) for place, cell in enumerate(cells(answer), 1)]
+        return Message("exercise.read_values", count=len(values), values=values)
+    if kind == "number":
+        verdict = compare_number(answer, 0.0, unit=unit, tolerance=0.0)
+        if verdict.read_as is None:
+            raise FormulaError("authoring.plain", problem=verdict.why)
+        return verdict.read_as
+    reading = read_formula(answer, [*symbols_of(form), *symbols_of(form, "observed")])
+    return Message("compare.read", formula=Math(reading.expr, reading.decimals))
+
+
+def _in_cell(place: int, cell: object, unit: str | None) -> Math:
+    try:
+        reading = read_quantity(cell, unit_named(unit)).reading
+    except FormulaError as error:
+        raise FormulaError("exercise.in_value", place=place, problem=error.message) from None
+    return Math(reading.expr, reading.decimals)
