@@ -12,7 +12,11 @@ from symrel.algebra.numeric.stable import stable
 
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Symbol, sp.Number, sp.NumberSymbol, sp.Piecewise)
 _LOGIC = (sp.Rel, sp.logic.boolalg.BooleanAtom, sp.functions.elementary.piecewise.ExprCondPair)
-_MOST_TERMS = 2000
+_MOST_TERMS = 20000
+
+# Until one large block has been freed, glibc hands a formula's temporaries back to the system after every
+# call, and faulting them in again doubles the time.
+np.empty(2**20)
 
 
 class _Printer(NumPyPrinter):
@@ -80,8 +84,7 @@ def _share(formulas: Sequence[sp.Expr], names: dict[sp.Basic, sp.Basic]) -> tupl
                 parts = [(name(piece), name(condition)) for piece, condition in expr.args]
             else:
                 parts = [_reciprocal(part, name) if expr.is_Mul else name(part) for part in expr.args]
-            with sp.evaluate(False):
-                step = expr.func(*parts)
+            step = expr.func(*parts, evaluate=False)
             names[expr] = sp.Symbol(f"s{len(steps)}")
             steps.append((names[expr], step))
         return names.get(expr, expr)
@@ -101,7 +104,7 @@ def _outermost(expr: sp.Basic) -> set[sp.Basic]:
 
 
 def _accumulator(whole: sp.Integral | sp.Sum, inputs: list[sp.Symbol]) -> Callable | None:
-    """The kernel of a definite integral or a finite sum, as a function of `inputs`."""
+    """The kernel of a definite integral or a sum, as a function of `inputs`."""
     if len(whole.limits) > 1 or len(whole.limits[0]) < 3:
         return None
     variable, *limits = whole.limits[0]
@@ -128,10 +131,16 @@ def _integrate(integrand: Callable, lower: Any, upper: Any, values: tuple) -> An
 
 
 def _add_up(term: Callable, first: Any, last: Any, values: tuple) -> Any:
-    count = np.asarray(last - first + 1.0)
-    short = (count <= _MOST_TERMS) & (count >= 0) & (count == np.floor(count))
-    total = size = np.zeros(np.broadcast(count, *values).shape)
-    for step in range(int(np.max(count, initial=0, where=short))):
-        value = np.where(step < count, term(first + np.float64(step), *values), 0)
-        total, size = total + value, size + np.abs(value)
-    return np.where(short & (np.abs(total) > 1e-4 * size + 1e-290), total, np.nan)
+    """Add ever longer runs of terms, until each sum has ended or its terms have died away."""
+    first, last, *point = (x[..., None] for x in np.broadcast_arrays(first * 1.0, last * 1.0, *values))
+    total = size = np.zeros(first.shape[:-1])
+    start, run = 0, 32
+    while True:
+        index = first + np.arange(start, start + run)
+        terms = np.where(index <= last, term(index, *point), 0)
+        added = np.abs(terms).sum(axis=-1)
+        total, size, start = total + terms.sum(axis=-1), size + added, start + run
+        ended = (index >= last)[..., -1] | (np.isinf(last[..., 0]) & (added < 1e-18 * size)) | np.isnan(total)
+        if ended.all() or start >= _MOST_TERMS:
+            return np.where(ended & (np.abs(total) > 1e-4 * size + 1e-290), total, np.nan)
+        run = max(1, min(start, 10**6 // total.size))

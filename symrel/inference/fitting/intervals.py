@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from symrel.inference.fitting.newton import Climb
 from symrel.inference.fitting.ranges import coordinates, in_coordinates, points
 
 METHODS = ("likelihood", "log-wald", "wald")
+_MOST_BOXES = 40
 _REACH = 30.0  # in logarithms: a region that goes this far is taken to be open
 
 
@@ -58,7 +60,7 @@ class Region:
         return theta
 
     def _slope(self, quantity: Quantity, z: np.ndarray) -> np.ndarray:
-        step = 1e-4 / max(1.0, np.abs(self._axes[[one.bounded for one in self._ranges]]).max(initial=0))
+        step = 1e-3 / max(1.0, np.abs(self._axes[[one.bounded for one in self._ranges]]).max(initial=0))
         moved = [
             [quantity.transformed(self._theta(z + side * dz)) for side in (-1, 1)]
             for dz in step * np.eye(len(z))
@@ -75,41 +77,42 @@ class Region:
         return drop, -in_coordinates(self._ranges, theta[self._free], score, hessian)[0] @ self._axes / drop
 
     def _extreme(self, quantity: Quantity, side: int, slope: np.ndarray, radius: float) -> float:
-        """The farthest that the quantity goes, on one side, while ℓ stays within radius²/2 of its maximum."""
+        """The farthest that the quantity goes, on one side, while ℓ stays within radius²/2 of its maximum.
+
+        The region can be long and curved, so each search is kept to a box around the point last reached.
+        """
         from scipy.optimize import minimize
 
-        spread = np.linalg.norm(slope)
-        centre = quantity.transformed(self._summit.theta)
+        centre, unit = quantity.transformed(self._summit.theta), side * np.linalg.norm(slope)
         logs = self._axes[[one.bounded for one in self._ranges]]
-        walls = np.vstack([logs, -logs, np.eye(len(slope)) * 1e-4, np.eye(len(slope)) * -1e-4])
-        last: dict[bytes, tuple[float, np.ndarray]] = {}
-
-        def drop(z: np.ndarray) -> tuple[float, np.ndarray]:
-            if z.tobytes() not in last:
-                last[z.tobytes()] = self._drop(z)
-            return last[z.tobytes()]
-
-        for stages in (2, 10):  # the region is grown by stages, so that the search follows a curved one
-            z = side * slope / spread * radius / stages / 2
-            for reach in radius * np.arange(1, stages + 1) / stages:
-                found = minimize(
-                    lambda z: -side * (quantity.transformed(self._theta(z)) - centre) / spread,
-                    z,
-                    jac=lambda z: -side * self._slope(quantity, z) / spread,
-                    method="SLSQP",
-                    constraints=[
-                        {
-                            "type": "ineq",
-                            "fun": lambda z, r=reach: r - drop(z)[0],
-                            "jac": lambda z: -drop(z)[1],
-                        },
-                        {"type": "ineq", "fun": lambda z: _REACH - walls @ z, "jac": lambda z: -walls},
-                    ],
-                    options={"ftol": 1e-9, "maxiter": 150},
-                )
-                z = found.x
-            if found.success and found.fun < 0 and drop(z)[0] < radius + 1e-6:
-                end = quantity.transformed(self._theta(z))
-                unlimited = (walls @ z).max() > _REACH - 1e-3 and abs(end - centre) > 5
-                return side * math.inf if unlimited else end
+        drop = lru_cache(maxsize=4)(lambda *z: self._drop(np.array(z)))
+        within = {"type": "ineq", "fun": lambda z: radius - drop(*z)[0], "jac": lambda z: -drop(*z)[1]}
+        z = slope / unit * radius
+        while drop(*z)[0] > 1.5 * radius:
+            z = z / 2
+        share = 1.0
+        for _ in range(_MOST_BOXES):
+            room = share * (np.abs(z) + 0.5 / max(1.0, np.abs(logs).max(initial=0)))
+            found = minimize(
+                lambda z: (centre - quantity.transformed(self._theta(z))) / unit,
+                z,
+                jac=lambda z: -self._slope(quantity, z) / unit,
+                method="SLSQP",
+                bounds=list(zip(z - room, z + room, strict=True)),
+                constraints=within,
+                options={"ftol": 1e-8, "maxiter": 20},
+            )
+            if not (found.fun < 0 and drop(*found.x)[0] < radius + 1e-4):
+                share /= 2
+                continue
+            end = quantity.transformed(self._theta(found.x))
+            moved, z = np.abs(found.x - z), found.x
+            if (
+                np.all(moved < 0.99 * room)
+                and drop(*z)[0] > radius - 1e-4
+                and (found.success or moved.max() < 1e-3)
+            ):
+                return end
+            if np.abs(logs @ z).max(initial=0) > _REACH:
+                return side * math.inf if abs(end - centre) > _REACH / 3 else end
         raise FitError("fit.no_likelihood_interval")

@@ -15,12 +15,14 @@ from symrel.algebra.printing import Math
 from symrel.data.sample import Sample
 from symrel.errors import FitError
 from symrel.inference.fitting.ranges import Range, declared_ranges
+from symrel.inference.fitting.solving import solve
 from symrel.inference.fitting.support import check_inside, fixed_ends
 from symrel.inference.fitting.terms import Term, censored_term, exact_term, unpack
 from symrel.inference.fitting.units import time_powers
 
 _BLOCK = 8192  # observations computed at once, which keeps the arrays in the processor's cache
-_STENCIL = (-2, -1, 1, 2)
+_MOST_SORTED = 200000
+_STENCIL = np.array([[-2], [-1], [1], [2]])
 _FIRST, _SECOND = np.array([1, -8, 8, -1]) / 12, np.array([-1, 16, 16, -1]) / 12
 
 
@@ -32,8 +34,11 @@ class Group(NamedTuple):
     counts: np.ndarray
 
     def totals(self, theta: np.ndarray) -> np.ndarray:
+        """As `Term.totals`, at one point or at each row of `theta`."""
         if len(self.counts) <= _BLOCK:
-            return self.term.totals(self.columns, self.counts, list(theta))
+            if theta.ndim == 1:
+                return self.term.totals(self.columns, self.counts, list(theta))
+            return self.term.totals([c[None] for c in self.columns], self.counts, list(theta.T[..., None]))
         blocks = (self.part(slice(start, start + _BLOCK)) for start in range(0, len(self.counts), _BLOCK))
         return np.sum([block.totals(theta) for block in blocks], axis=0)
 
@@ -41,21 +46,30 @@ class Group(NamedTuple):
         return Group(self.term, tuple(column[rows] for column in self.columns), self.counts[rows])
 
     def thinned(self, size: int) -> "Group":
+        """Evenly spaced quantiles, which stand for the whole far better than a random part would."""
         if len(self.counts) <= size:
             return self
-        few = self.part(np.linspace(0, len(self.counts) - 1, size).astype(int))
-        return few._replace(counts=few.counts * (self.counts.sum() / few.counts.sum()))
+        total, levels = self.counts.sum(), (np.arange(size) + 0.5) / size
+        some = self.part(slice(None, None, 1 + len(self.counts) // _MOST_SORTED))
+        if len(self.columns) == 1 and total == len(self.counts):
+            columns: tuple = (np.sort(some.columns[0])[(levels * len(some.counts)).astype(int)],)
+        else:
+            order = np.argsort(some.columns[0])
+            reached = np.cumsum(some.counts[order])
+            columns = some.part(order[np.searchsorted(reached, levels * reached[-1])]).columns
+        return Group(self.term, columns, np.full(size, total / size))
 
 
 class Likelihood:
     """Parameters are an array in the order of `model.parameters`. Call it under `np.errstate(all="ignore")`.
 
     `ranges` holds what the model allows, less what would leave an observation outside the support.
+    `hint`, if given, is where a search should begin.
     `edges` maps the place of a parameter that moves the support to the value at which it meets the data.
     """
 
-    def __init__(self, model: Any, sample: Sample) -> None:
-        self.model, self.sample = model, sample
+    def __init__(self, model: Any, sample: Sample, hint: np.ndarray | None = None) -> None:
+        self.model, self.sample, self.hint = model, sample, hint
         self.names, self.symbols = tuple(model.parameters), tuple(model.parameters.values())
         self.declared, conditions = declared_ranges(self.symbols, tuple(model.conditions))
         self._allowed = _compile_conditions(conditions, self.symbols)
@@ -110,7 +124,7 @@ class Likelihood:
         value, score, hessian = unpack(totals, len(theta))
 
         def along(step: np.ndarray) -> tuple[np.ndarray, float]:
-            near = np.array([group.totals(theta + k * step) for k in _STENCIL]) - totals
+            near = group.totals(theta + _STENCIL * step) - totals
             return _FIRST @ near, _SECOND @ near[:, 0]
 
         steps = np.zeros(hessian.shape)
@@ -153,6 +167,13 @@ def density(model: Any) -> sp.Expr:
     return model.formula("pmf" if model.discrete else "pdf")
 
 
+def _reliability(model: Any) -> sp.Expr:
+    """For a count, a finite sum is preferred to a tail that may take long to die away."""
+    reliability = model.formula("reliability")
+    endless = model.discrete and any(whole.limits[0][-1] == sp.oo for whole in reliability.atoms(sp.Sum))
+    return 1 - model.formula("cdf") if endless else reliability
+
+
 def _groups(model: Any, sample: Sample, parameters: tuple) -> list[Group]:
     """The sample's observations by kind, less those that the model makes certain."""
     failures, right, left, spans = sample.counted
@@ -165,7 +186,7 @@ def _groups(model: Any, sample: Sample, parameters: tuple) -> list[Group]:
         if not parts:
             return []
         values, counts = (np.concatenate([part[i][part[2]] for part in parts]) for i in (0, 1))
-        term = censored_term(model.formula("reliability"), model.variable, parameters, kind, moving)
+        term = censored_term(_reliability(model), model.variable, parameters, kind, moving)
         return [Group(term, tuple(np.atleast_2d(values.T)), counts)]
 
     survived = [(right.values, right.counts, right.values > start)]
@@ -195,8 +216,8 @@ def _solve_end(end: sp.Expr, parameters: tuple) -> tuple[int, Callable, bool]:
     """The parameter that moves this end of the support, its value given the end, and whether it raises it."""
     symbol, *others = end.free_symbols
     place = sp.Dummy(real=True)
-    solutions = [] if others else sp.solve(end - place, symbol, check=False)
-    solution = compile_formulas(solutions[-1:], [place]) if solutions else None
+    solved = None if others else solve([end - place], [symbol])
+    solution = compile_formulas(solved, [place]) if solved else None
     rising = end.diff(symbol).is_positive
     if solution is None or rising is None:
         raise FitError("fit.tangled_end", end=Math(end))

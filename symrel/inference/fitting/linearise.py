@@ -10,6 +10,7 @@ import sympy as sp
 from symrel.algebra.domain import Domain
 from symrel.algebra.nodes import Phi, PhiInverse, release
 from symrel.algebra.numeric import vectorise
+from symrel.inference.fitting.solving import solve
 from symrel.language import Message
 from symrel.steps.checker import check_equality
 from symrel.steps.derivation import Derivation, Kind, Step
@@ -97,7 +98,7 @@ def _straight(expr: sp.Expr, t: sp.Symbol, parameters: tuple) -> tuple[sp.Expr, 
     if (
         len(parameters) == 1
         and slope.has(*parameters)
-        and not (pivot := sp.cancel(intercept / slope)).has(*parameters)
+        and not (pivot := sp.expand_mul(intercept / slope)).has(*parameters)
     ):
         return x + pivot, slope, sp.S.Zero
     return x, slope, intercept
@@ -146,14 +147,5 @@ def _line(t: sp.Symbol, parameters: tuple, parts: tuple, moves: tuple, domain: D
     ]
     if len(equations) != len(parameters):
         return None
-    try:
-        solutions = sp.solve(equations, parameters, dict=True, check=False)
-    except NotImplementedError:
-        return None
-    whole = [found for found in solutions if set(found) == set(parameters)]
-    if not whole:
-        return None
-    best = min(
-        whole, key=lambda found: sum(v.could_extract_minus_sign() + 2 * v.has(sp.I) for v in found.values())
-    )
-    return Line(t, x, moves[-1][1], slope, intercept, tuple(best[s] for s in parameters), moves, domain)
+    solution = solve(equations, parameters)
+    return Line(t, x, moves[-1][1], slope, intercept, solution, moves, domain) if solution else None

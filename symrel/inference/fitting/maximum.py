@@ -26,11 +26,12 @@ def maximise(likelihood: Likelihood) -> Climb:
         _check_informative(likelihood)
         _check_ends(likelihood)
         found = _search(likelihood, {})
-    if found is None:
-        raise FitError("fit.no_start")
-    if found.ending != "summit":
-        raise _no_estimate(likelihood, found)
-    return found
+    if found and found.ending == "summit":
+        return found
+    largest = max(np.abs(group.columns).max() for group in likelihood.groups)
+    if largest and not 1e-100 < largest < 1e100:
+        raise FitError("fit.extreme_unit", time=float(largest))
+    raise _no_estimate(likelihood, found) if found else FitError("fit.no_start")
 
 
 def knots(model: Any) -> list[int]:
@@ -68,8 +69,8 @@ def _inside(likelihood: Likelihood, held: Held, free: list[int]) -> Climb | None
     """One or two parameters seldom have a second summit; with more, several climbs are compared."""
     few = likelihood.thinned(_WARM_UP)
     climbs = []
-    for start in starting_points(likelihood, held)[: 3 if len(free) < 3 else 3 * len(free)]:
-        climbs.append(climb(few, start, free))
+    for start in starting_points(few, held)[: 3 if len(free) < 3 else 3 * len(free)]:
+        climbs.append(climb(few, start, free, rough=few is not likelihood and len(free) < 3))
         if climbs[-1].ending == "summit" and len(free) < 3:
             break
     found = _best(climbs)
@@ -84,15 +85,17 @@ def _inside(likelihood: Likelihood, held: Held, free: list[int]) -> Climb | None
 def _best(climbs: list[Climb | None] | list[Climb]) -> Climb | None:
     """A summit is preferred to a spike where ℓ has no bound, as is usual, but not to a higher plateau."""
 
-    def merit(found: Climb) -> tuple[bool, float]:
-        return found.ending != "rising", found.loglik + 1e-6 * (found.ending == "summit")
-
-    return max((found for found in climbs if found and found.loglik > -math.inf), key=merit, default=None)
+    finite = [found for found in climbs if found and found.loglik > -math.inf]
+    bounded = [found for found in finite if found.ending != "rising"] or finite
+    highest = max((found.loglik for found in bounded), default=0)
+    # Among equals, as when a mixture's parts swap names, rounding must not choose.
+    equals = [found for found in bounded if found.loglik > highest - 1e-6]
+    return min(equals, key=lambda found: found.ending != "summit", default=None)
 
 
 def _presses_on_edge(likelihood: Likelihood, found: Climb, place: int) -> bool:
     edge, allowed = found.theta[place], likelihood.ranges[place]
-    times = likelihood.thinned(_WARM_UP).groups[0].columns[0]
+    times = likelihood.groups[0].columns[0]
     room = min(abs(edge) or np.ptp(times) or 1.0, allowed.upper - allowed.lower)
     inward = found.theta.copy()
     inward[place] += 1e-7 * room * (1 if edge == allowed.lower else -1)

@@ -39,11 +39,13 @@ def ascent(ranges: Sequence[Range], score: np.ndarray, hessian: np.ndarray) -> t
     return step / np.maximum(1, longest / _LONGEST), curvatures[..., 0]
 
 
-def climb(likelihood: Likelihood, start: np.ndarray, free: list[int]) -> Climb:
+def climb(likelihood: Likelihood, start: np.ndarray, free: list[int], *, rough: bool = False) -> Climb:
+    """Climb in the parameters at the places `free`. A `rough` climb stops once the summit is in sight."""
     ranges = [likelihood.ranges[place] for place in free]
     bounded = np.array([one.bounded for one in ranges], dtype=bool)
     theta, origin = start, coordinates(ranges, start[free])
-    u, gain, idle = origin, math.inf, 0
+    u, gain, idle, effort = origin, math.inf, 0, 0
+    informative = likelihood.sample.n - likelihood.sample.counted.right_censored.total
     value, score, hessian = likelihood.derivatives(theta, free)
 
     def ended(ending: Literal["summit", "plateau", "rising"]) -> Climb:
@@ -57,8 +59,10 @@ def climb(likelihood: Likelihood, start: np.ndarray, free: list[int]) -> Climb:
         step, least = ascent(ranges, slope, curvature)
         before, gain = gain, float(slope @ step)
         # Either the gain is nil, or it is tiny and rounding keeps it from shrinking further.
-        settled = gain < 1e-15 + 1e-17 * abs(value) or before / 4 < gain < 1e-9
-        if settled and least > _SINGULAR and np.all((np.abs(step) < 1e-4) | ~bounded):
+        settled = gain < (1e-4 if rough else 1e-15) * informative or before / 4 < gain < 1e-9
+        if settled and least > _SINGULAR and np.all((np.abs(step) < (0.02 if rough else 1e-4)) | ~bounded):
+            theta = theta.copy()
+            theta[free] = points(ranges, u + step)
             felt = np.all((curvature.diagonal() < -1e-7) | ~bounded)
             return ended(
                 "summit" if felt and ascent(ranges, 0 * score, hessian)[1] > _SINGULAR else "plateau"
@@ -74,6 +78,7 @@ def climb(likelihood: Likelihood, start: np.ndarray, free: list[int]) -> Climb:
         # Either ℓ has stopped changing, or it climbs a spike too narrow for floats.
         idle = idle + 1 + halvings // 4 if found[0] - value < 1e-9 or halvings > 15 else 0
         theta, u, (value, score, hessian) = trial, u + step / 2**halvings, found
-        if idle > 15:
+        effort += 1 + halvings
+        if idle > 15 or effort > 2 * _MOST_STEPS:
             break
     return ended("plateau" if gain < 1e-4 else "rising")

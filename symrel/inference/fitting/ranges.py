@@ -60,9 +60,11 @@ def in_coordinates(
     ranges: Sequence[Range], theta: np.ndarray, score: np.ndarray, hessian: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """A score and a Hessian, carried from the parameters to their coordinates by the chain rule."""
-    first, second = np.array([one.slopes(x) for one, x in zip(ranges, theta.T, strict=True)]).swapaxes(0, 1)
-    bend = (score * second.T)[..., None] * np.eye(len(ranges))
-    return score * first.T, hessian * first.T[..., None] * first.T[..., None, :] + bend
+    slopes = np.array([one.slopes(x) for one, x in zip(ranges, theta.T, strict=True)]).T
+    first, bend = slopes[..., 0, :], score * slopes[..., 1, :]
+    curvature = hessian * first[..., None] * first[..., None, :]
+    np.einsum("...ii->...i", curvature)[...] += bend
+    return score * first, curvature
 
 
 @lru_cache(maxsize=256)

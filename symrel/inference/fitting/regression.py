@@ -62,6 +62,9 @@ class RankFit(Fit):
         """How the distribution function becomes a straight line."""
         return self._line.derivation
 
+    def _options(self) -> dict[str, Any]:
+        return self._recipe._asdict()
+
     def to_dict(self) -> dict[str, Any]:
         line = {"slope": self.slope, "intercept": self.intercept, "r": self.r, "r_squared": self.r_squared}
         points = {"x": self.x.tolist(), "y": self.y.tolist()}

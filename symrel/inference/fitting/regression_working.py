@@ -8,7 +8,7 @@ import sympy as sp
 from symrel.algebra.printing import latex
 from symrel.inference.fitting.linearise import INTERCEPT, SLOPE, Line
 from symrel.inference.fitting.regression import RankFit
-from symrel.inference.fitting.working import Written, conclusion, hat
+from symrel.inference.fitting.working import Written, conclusion, hat, side_by_side
 from symrel.inference.positions import Positions
 from symrel.inference.tabulation import display, long_table
 from symrel.language import decimal_mark, say
@@ -26,7 +26,7 @@ def regression_working(fit: RankFit, model: Any, line: Line, positions: Position
         fit.sample.to_markdown(),
         "#" + fit.linearisation.to_markdown(),
         say("fit.axes"),
-        display(r" \qquad ".join(f"{name} = {latex(value)}" for name, value in axes.items())),
+        side_by_side(*(f"{name} = {latex(value)}" for name, value in axes.items())),
         "#### " + say("fit.points"),
         say(
             "fit.positions_adjusted" if positions.adjusted else "fit.positions", rule=Written(f"$F = {rule}$")
@@ -40,7 +40,7 @@ def regression_working(fit: RankFit, model: Any, line: Line, positions: Position
             for (name, symbol), value in zip(model.parameters.items(), line.solution, strict=True)
         ),
         say("fit.correlation"),
-        display(rf"r = {latex(fit.r)} \qquad r^2 = {latex(fit.r_squared)}"),
+        side_by_side(f"r = {latex(fit.r)}", f"r^2 = {latex(fit.r_squared)}"),
         conclusion(fit, model),
     ]
     return "\n\n".join(parts)
@@ -54,15 +54,15 @@ def _points(fit: RankFit, model: Any, positions: Positions) -> str:
 
 
 def _least_squares(fit: RankFit, line: Line, intercept: bool) -> Iterator[str]:
-    means = rf"\bar{{x}} = {latex(float(fit.x.mean()))} \qquad \bar{{y}} = {latex(float(fit.y.mean()))}"
+    means = side_by_side(rf"\bar{{x}} = {latex(fit.x.mean())}", rf"\bar{{y}} = {latex(fit.y.mean())}")
     through_means = display(rf"A = \bar{{y}} - B\,\bar{{x}} = {latex(fit.intercept)}")
     if not line.slope.free_symbols:
-        yield from (say("fit.slope_given"), display(means), through_means)
+        yield from (say("fit.slope_given"), means, through_means)
         return
     centred = bool(line.intercept.free_symbols) or intercept
     if centred:
         dx, dy, x, y = fit.x - fit.x.mean(), fit.y - fit.y.mean(), r"(x_i - \bar{x})", r"(y_i - \bar{y})"
-        yield from (say(f"fit.squares_{fit.method}"), display(means))
+        yield from (say(f"fit.squares_{fit.method}"), means)
     else:
         dx, dy, x, y = fit.x, fit.y - fit.intercept, "x_i", "(y_i - A)" if fit.intercept else "y_i"
         yield say(f"fit.squares_{fit.method}") + " " + say("fit.intercept_given")

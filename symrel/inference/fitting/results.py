@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Real
 from typing import Any
 
@@ -74,6 +74,8 @@ class Fit(Shown):
             return self._region(level, method, [place]).interval(quantity, level, method)
         region = self._region(level, method)
         formula = self._formula(what)
+        if not formula.free_symbols:
+            raise FitError("fit.unknown_parameter", name=str(what), known=likelihood.names)
         function = vectorise(formula, likelihood.symbols)
         allowed = (
             _POSITIVE
@@ -125,6 +127,15 @@ class Fit(Shown):
             "loglik": finite(self.loglik),
             "aic": finite(self.aic),
         }
+
+    def __reduce__(self) -> tuple:
+        """Compiled functions cannot be pickled, so a copy is fitted again."""
+        from symrel.inference.fitting.fit import fit
+
+        return partial(fit, **self._options()), (self._likelihood.model, self.sample)
+
+    def _options(self) -> dict[str, Any]:
+        return {}
 
     def _region(self, level: float, method: str, places: list[int] | None = None) -> Region:
         raise FitError("fit.intervals_need_mle")

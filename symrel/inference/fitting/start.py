@@ -16,8 +16,12 @@ _UNKNOWN_POWERS = np.array([0, 0, 0, 1, 1, -1, -1, -2, 2, -3])
 def starting_points(likelihood: Likelihood, held: Mapping[int, float]) -> np.ndarray:
     """Rows of parameters with a finite likelihood, the likeliest first. There may be none."""
     few = likelihood.thinned(_OBSERVATIONS)
+    if likelihood.hint is not None:
+        hinted = np.array([[held.get(place, value) for place, value in enumerate(likelihood.hint)]])
+        if np.isfinite(few.values(hinted)).all():
+            return hinted
     known = not any(map(math.isnan, likelihood.powers))
-    count = min((4 if known else 40) * 3 ** (len(likelihood.ranges) - len(held)), 1500)
+    count = min((8 if known else 40) * 3 ** (len(likelihood.ranges) - len(held)), 1500)
     for widening in (1, 4):
         thetas = guesses(few, count * widening**2, widening)
         for place, value in held.items():

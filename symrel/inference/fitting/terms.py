@@ -1,6 +1,6 @@
 """One observation's log-likelihood, with its score and Hessian: derived by SymPy, then lambdified."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import combinations_with_replacement
 from typing import Any
@@ -21,42 +21,50 @@ class Term:
     def __init__(self, chance: sp.Expr, log: sp.Expr, columns: tuple, parameters: tuple) -> None:
         arguments = [*columns, *parameters]
         log = log.replace(_has_parameter_exponent, lambda power: Exp(power.exp * Log(power.base)))
-        self._value = compile_formulas([log], arguments)
-        self.smooth: list[int] = []
-        if self._value is None:
-            precise = vectorise(sp.log(chance, evaluate=False), arguments)
-            self._value = self._all = lambda *point: [precise(*point)]
-            self._pairs: list[tuple[int, int]] = []
-            return
-        slopes = {
-            place: slope
-            for place, symbol in enumerate(parameters)
-            if not symbol.is_integer and (slope := _usable_slope(log, symbol)) is not None
-        }
-        self._pairs = list(combinations_with_replacement(slopes, 2))
-        curvatures = [slopes[i].diff(parameters[j]) for i, j in self._pairs]
-        compiled = compile_formulas([log, *slopes.values(), *curvatures], arguments)
+        self._value = compile_formulas([log], arguments) or _slowly(chance, arguments)
+        formulas = _derivatives(log, parameters)
+        compiled = compile_formulas(list(formulas.values()), arguments)
         self._all = compiled or self._value
-        self.smooth, self._pairs = (list(slopes), self._pairs) if compiled else ([], [])
+        formulas = formulas if compiled else {(): log}
+        self._per_observation = [bool(formula.free_symbols & set(columns)) for formula in formulas.values()]
+        places = range(len(parameters))
+        self.smooth = [i for i in places if (i,) in formulas]
+        # Where each entry of the result comes from; those with no formula take a 0 added at the end.
+        rows = {key: row for row, key in enumerate(formulas)}
+        keys = [(), *((i,) for i in places), *((min(i, j), max(i, j)) for i in places for j in places)]
+        self._layout = np.array([rows.get(key, len(rows)) for key in keys])
 
     def values(self, columns: Sequence[Any], theta: Sequence[Any]) -> Any:
-        assert self._value is not None
         return self._value(*columns, *theta)[0]
 
     def totals(self, columns: Sequence[Any], counts: np.ndarray, theta: Sequence[Any]) -> np.ndarray:
-        """The value, score and Hessian summed over the last axis, as `unpack` reads them."""
-        size, n = len(theta), counts.sum()
-        sums = [
-            row @ counts if row.shape[-1:] == counts.shape else row.reshape(row.shape[:-1]) * n
-            for row in map(np.asarray, self._all(*columns, *theta))
-        ]
-        packed = np.zeros((*np.shape(columns[0])[:-1], 1 + size + size**2))
-        packed[..., 0] = sums[0]
-        for i, total in zip(self.smooth, sums[1:], strict=False):
-            packed[..., 1 + i] = total
-        for (i, j), total in zip(self._pairs, sums[1 + len(self.smooth) :], strict=True):
-            packed[..., 1 + size * (i + 1) + j] = packed[..., 1 + size * (j + 1) + i] = total
-        return packed
+        """The value, score and Hessian summed over the observations, as `unpack` reads them.
+
+        For many points at once, give each parameter as a column; the observations may differ by row too.
+        """
+        n, sums = counts.sum(), np.zeros((len(self._per_observation) + 1, *(theta[0].shape or (1,))))
+        weights = counts[:, None]
+        for row, found in enumerate(self._all(*columns, *theta)):
+            sums[row] = found.dot(weights) if self._per_observation[row] else found * n
+        return sums[self._layout, ..., 0].T
+
+
+def _slowly(chance: sp.Expr, arguments: list[sp.Symbol]) -> Callable:
+    precise = vectorise(sp.log(chance, evaluate=False), arguments)
+    return lambda *point: [precise(*point)]
+
+
+def _derivatives(log: sp.Expr, parameters: tuple) -> dict[tuple[int, ...], sp.Expr]:
+    """`log` and its usable derivatives, by the places of the parameters in which they are taken."""
+    slopes = {
+        place: slope
+        for place, symbol in enumerate(parameters)
+        if not symbol.is_integer and (slope := _usable_slope(log, symbol)) is not None
+    }
+    curvatures: dict = {
+        (i, j): slopes[i].diff(parameters[j]) for i, j in combinations_with_replacement(slopes, 2)
+    }
+    return {(): log, **{(i,): slope for i, slope in slopes.items()}, **curvatures}
 
 
 def unpack(packed: np.ndarray, size: int) -> tuple[Any, np.ndarray, np.ndarray]:
@@ -70,7 +78,7 @@ def _has_parameter_exponent(expr: sp.Basic) -> bool:
 
 
 def _usable_slope(log: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
-    if any(whole.has(symbol) for whole in log.atoms(sp.Integral, sp.Sum)):
+    if any(whole.has(symbol) for whole in log.atoms(sp.Integral, sp.Sum, sp.Product)):
         return None
     slope = log.diff(symbol)
     return None if slope.has(sp.Derivative, sp.Subs) else slope

@@ -11,6 +11,7 @@ import sympy as sp
 from symrel.algebra.nodes import release
 from symrel.algebra.numeric import vectorise
 from symrel.algebra.printing import Math, latex, table
+from symrel.algebra.printing.numerals import comma
 from symrel.errors import FitError
 from symrel.inference.fitting.likelihood import Likelihood, density
 from symrel.inference.fitting.newton import Climb
@@ -32,13 +33,17 @@ def likelihood_working(fit: LikelihoodFit, likelihood: Likelihood, summit: Climb
         *_information(likelihood, summit),
         _estimates(fit, likelihood, summit),
         say("fit.likelihood_value"),
-        display(
-            rf"\hat{{\ell}} = {latex(fit.loglik)} \qquad "
-            rf"\mathrm{{AIC}} = 2 \cdot {len(fit.estimates)} - 2\hat{{\ell}} = {latex(fit.aic)}"
+        side_by_side(
+            rf"\hat{{\ell}} = {latex(fit.loglik)}",
+            rf"\mathrm{{AIC}} = 2 \cdot {len(fit.estimates)} - 2\hat{{\ell}} = {latex(fit.aic)}",
         ),
         conclusion(fit, model),
     ]
     return "\n\n".join(parts)
+
+
+def side_by_side(*formulas: str) -> str:
+    return display(rf"{comma()}\qquad ".join(formulas))
 
 
 def hat(symbol: sp.Symbol) -> str:
@@ -99,7 +104,7 @@ def _score(total: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
 def _with_data(likelihood: Likelihood, summit: Climb) -> sp.Expr | None:
     """ℓ with each sum over the data alone worked out. It is shown only if it gives the fit's own value."""
     model, (failures, right, left, spans) = likelihood.model, likelihood.sample.counted
-    if left or spans or (right and likelihood.edges):
+    if left or spans:
         return None
     t = model.variable
     kinds = [(density(model), failures, "i")] + (
@@ -111,8 +116,8 @@ def _with_data(likelihood: Likelihood, summit: Climb) -> sp.Expr | None:
     total, check = sp.S.Zero, 0.0
     for formula, part, letter in kinds:
         index = sp.Symbol(letter, integer=True)
-        for term in sp.Add.make_args(_split_logarithm(formula)):
-            factor, of_data = term.as_independent(t, as_Add=False)
+        for factor, of_data in _log_terms(formula, t):
+            term = factor * of_data
             check += (
                 vectorise(term, [t, *likelihood.symbols]).roughly(part.values, *summit.theta) @ part.counts
             )
@@ -124,16 +129,23 @@ def _with_data(likelihood: Likelihood, summit: Climb) -> sp.Expr | None:
                 weights[rest] += float(number) * (vectorise(of_data, [t])(part.values) @ part.counts)
     if not math.isclose(check, summit.loglik, rel_tol=1e-6, abs_tol=1e-6):
         return None
-    return total + sp.Add(*(_rounded(weight) * rest for rest, weight in weights.items()))
+    return total + sp.Add(*(_times(weight, rest) for rest, weight in weights.items() if weight))
 
 
-def _split_logarithm(formula: sp.Expr) -> sp.Expr:
-    logarithm = sp.expand_log(sp.log(release(formula)), force=True)
-    return sp.expand_mul(logarithm, deep=False)
+def _log_terms(formula: sp.Expr, t: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """The terms of ln(formula), each as a factor free of t and the rest."""
+
+    def split(expr: sp.Expr, outer: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        for term in sp.Add.make_args(expr):
+            factor, rest = term.as_independent(t, as_Add=False)
+            yield from split(rest, outer * factor) if rest.is_Add else [(outer * factor, rest)]
+
+    return split(sp.expand_log(sp.log(release(formula)), force=True), sp.S.One)
 
 
-def _rounded(value: float) -> sp.Expr:
-    return sp.Integer(int(value)) if value == round(value) and abs(value) < 1e12 else sp.Float(value)
+def _times(value: float, factor: sp.Expr) -> sp.Expr:
+    number = sp.Integer(int(value)) if value == round(value) and abs(value) < 1e12 else sp.Float(value)
+    return sp.Mul(number, factor, evaluate=not factor.is_Add)
 
 
 def _irregular(likelihood: Likelihood, summit: Climb) -> Iterator[str]:
@@ -150,13 +162,13 @@ def _information(likelihood: Likelihood, summit: Climb) -> Iterator[str]:
         return
     values = [f"{hat(likelihood.symbols[i])} = {latex(float(summit.theta[i]))}" for i in summit.free]
     yield say("fit.solved")
-    yield display(r" \qquad ".join(values))
+    yield side_by_side(*values)
     if len(summit.free) == 1:
         symbol, information = likelihood.symbols[summit.free[0]], -float(summit.hessian[0, 0])
         yield say("fit.information_one")
-        yield display(
-            rf"I = -\frac{{\partial^2 \ell}}{{\partial {{{latex(symbol)}}}^2}} = {latex(information)} \qquad "
-            rf"\frac{{1}}{{\sqrt{{I}}}} = {latex(information**-0.5)}"
+        yield side_by_side(
+            rf"I = -\frac{{\partial^2 \ell}}{{\partial {{{latex(symbol)}}}^2}} = {latex(information)}",
+            rf"\frac{{1}}{{\sqrt{{I}}}} = {latex(information**-0.5)}",
         )
         return
     symbols = [likelihood.symbols[i] for i in summit.free]

@@ -74,7 +74,9 @@ def obstacle(test: str, sample: Sample, model: Any) -> Message | None:
     if not sample.complete:
         return Message("goodness.needs_exact_times")
     family = model and _family(model)
-    least = _SHAPIRO_SIZES[0] if test == "shapiro_wilk" else len(family.parameters) + 2
+    least = (
+        _SHAPIRO_SIZES[0] if test == "shapiro_wilk" else 1 + len(family.parameters) + bool(family.parameters)
+    )
     if sample.n < least:
         return Message("goodness.needs_more", least=least)
     if test == "shapiro_wilk":

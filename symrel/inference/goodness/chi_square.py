@@ -15,7 +15,7 @@ from symrel.errors import FitError
 from symrel.inference.fitting.results import check_fraction
 from symrel.inference.fitting.working import Written
 from symrel.inference.goodness.classes import Classes, default_edges, given_edges, sturges, tabulate
-from symrel.inference.goodness.hypothesis import Decision, Hypothesis, hypothesis
+from symrel.inference.goodness.hypothesis import Decision, Hypothesis, hypothesis, model_of
 from symrel.inference.tabulation import display, long_table, rounded, tex
 from symrel.language import Message, say
 
@@ -40,12 +40,13 @@ def chi_square(
     costs a degree of freedom; `estimated` sets their number, for estimates that were typed into the model.
     """
     check_fraction("alpha", alpha)
-    null = hypothesis(sample := as_sample(sample), model)
+    discrete, sample = model_of(model).discrete, as_sample(sample)
+    null = hypothesis(sample, model)
     if estimated is not None and not (isinstance(estimated, Integral) and estimated >= 0):
         raise FitError("goodness.bad_estimated", value=str(estimated))
     if edges is not None and classes is not None:
         raise FitError("goodness.edges_and_classes")
-    discrete, times = null.model.discrete, sample.counted.failures.values
+    times = sample.counted.failures.values
     for value in times[times != np.floor(times)][: int(discrete)]:
         raise FitError("fit.not_a_count", value=float(value))
     rule, inner = (

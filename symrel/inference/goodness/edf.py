@@ -12,6 +12,7 @@ from symrel.algebra.printing import Math, latex
 from symrel.data.sample import as_sample
 from symrel.errors import FitError
 from symrel.inference.fitting.results import check_fraction
+from symrel.inference.fitting.working import side_by_side
 from symrel.inference.goodness import distances
 from symrel.inference.goodness.advice import obstacle
 from symrel.inference.goodness.distances import Distance
@@ -56,8 +57,8 @@ class DistanceTest(Decision):
     ) -> None:
         check_fraction("alpha", alpha)
         _check_simulation(count, seed)
-        sample = as_sample(sample)
-        if reason := obstacle(distance.test, sample, model_of(model)):
+        tested, sample = model_of(model), as_sample(sample)
+        if reason := obstacle(distance.test, sample, tested):
             raise FitError("goodness.does_not_apply", reason=reason)
         self.test, self._symbol, self._seed = distance.test, distance.symbol, seed
         self._null = null = hypothesis(sample, model)
@@ -98,7 +99,7 @@ class DistanceTest(Decision):
     def _table(self, columns: dict[str, np.ndarray]) -> str:
         headers = [
             "$i$",
-            f"${latex(self.model.variable)}_{{(i)}}$",
+            f"${latex(self.model.variable)}_i$",
             "$F_i$",
             *(f"${name}$" for name in columns),
         ]
@@ -109,9 +110,8 @@ class DistanceTest(Decision):
         above, below = distances.gaps(self._cdf)
         yield self._table({"i/n - F_i": above, "F_i - (i - 1)/n": below})
         yield say("goodness.largest_gap", above=int(above.argmax()) + 1, below=int(below.argmax()) + 1)
-        yield display(
-            rf"D^+ = {latex(float(above.max()))} \qquad D^- = {latex(float(below.max()))} \qquad "
-            f"D = {latex(self.statistic)}"
+        yield side_by_side(
+            f"D^+ = {latex(above.max())}", f"D^- = {latex(below.max())}", f"D = {latex(self.statistic)}"
         )
 
     def _cramer_von_mises(self) -> Iterator[str]:

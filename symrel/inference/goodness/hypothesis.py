@@ -8,7 +8,7 @@ from symrel.algebra.printing import Shown, latex
 from symrel.data.sample import Sample
 from symrel.inference.fitting.fit import as_model, fit
 from symrel.inference.fitting.results import Fit, finite
-from symrel.inference.fitting.working import Written, hat
+from symrel.inference.fitting.working import Written, hat, side_by_side
 from symrel.inference.tabulation import display
 from symrel.language import Message, say
 
@@ -32,7 +32,7 @@ class Hypothesis:
         values = [
             f"{hat(family.parameters[role])} = {latex(value)}" for role, value in self.estimates.items()
         ]
-        estimated = [say("goodness.estimated"), display(r" \qquad ".join(values))]
+        estimated = [say("goodness.estimated"), side_by_side(*values)]
         parts = [say("goodness.hypothesis", model=family.name), display(formula)]
         return "\n\n".join(parts + (estimated if values else [say("goodness.given")]))
 

@@ -103,7 +103,7 @@ def _simulate(
     def refit(times: np.ndarray) -> np.ndarray:
         if recipe and (line := linearise(family)):
             return recipe.estimate(line, times)
-        return _climb_all(likelihood, times, theta) if together else _fit_each(family, times)
+        return _climb_all(likelihood, times, theta) if together else _fit_each(family, times, theta)
 
     count = count or (int(np.clip(_POINTS // n, 2000, 20000)) - 1 if together or recipe else 999)
     found: list[list[np.ndarray]] = []
@@ -133,17 +133,17 @@ def _cdf(family: Any, times: np.ndarray, thetas: np.ndarray) -> np.ndarray:
     lower, upper = (
         vectorise(end, symbols)(*columns) if end.free_symbols else float(end) for end in family.support
     )
-    inside = vectorise(family.formula("cdf"), [family.variable, *symbols]).roughly(
-        times.clip(lower, upper), *columns
-    )
-    return np.where(times <= lower, 0, np.where(times >= upper, 1, inside.clip(0, 1)))
+    cdf, inside = np.where(times >= upper, 1.0, 0.0), (lower < times) & (times < upper)
+    point = (np.broadcast_to(x, times.shape)[inside] for x in (times, *columns))
+    cdf[inside] = vectorise(family.formula("cdf"), [family.variable, *symbols]).roughly(*point).clip(0, 1)
+    return cdf
 
 
-def _fit_each(family: Any, times: np.ndarray) -> np.ndarray:
+def _fit_each(family: Any, times: np.ndarray, theta: np.ndarray) -> np.ndarray:
     thetas = np.full((len(times), len(family.parameters)), math.nan)
     for row, sample in enumerate(times):
         with suppress(FitError):
-            thetas[row] = maximise(Likelihood(family, Sample(sample))).theta
+            thetas[row] = maximise(Likelihood(family, Sample(sample), theta)).theta
     return thetas
 
 

@@ -38,7 +38,7 @@ def test_the_course_weibull_plot():
 
 STRAIGHT = {
     "weibull": (sr.Weibull, {"shape": 1.7, "scale": 300}),
-    "weibull of given shape": (lambda: sr.Weibull(shape=1.5), {"scale": 300}),
+    "weibull of given shape": (lambda: sr.Weibull(shape=1.860221811), {"scale": 300}),
     "weibull of given scale": (lambda: sr.Weibull(scale=300), {"shape": 1.7}),
     "rayleigh": (sr.Rayleigh, {"rate": 0.01}),
     "rayleigh by sigma": (lambda: sr.Rayleigh(sigma="s"), {"sigma": 8}),

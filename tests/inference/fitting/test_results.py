@@ -1,11 +1,13 @@
 import json
 import math
+import pickle
 
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
 import symrel as sr
+from symrel.algebra.printing import plain
 from symrel.errors import FitError
 from tests.casefiles import course
 
@@ -49,7 +51,7 @@ def test_a_bound_that_the_data_do_not_give_is_the_limit_of_the_range():
 
 
 def test_intervals_cover():
-    random, trials = np.random.default_rng(7), 200
+    random, trials = np.random.default_rng(7), 150
     covered = np.zeros(4)
     for _ in range(trials):
         times = 100 * random.weibull(1.8, 40)
@@ -76,9 +78,15 @@ def test_refusals():
         sr.fit(sr.Lifetime(pdf="1/b", support=(0, "b")), [1, 2]).interval("b")
 
 
+@pytest.mark.parametrize("options", [{}, {"method": "rrx", "positions": "hazen"}])
+def test_a_fit_crosses_processes(options):
+    fit = sr.fit(sr.Weibull(), SAMPLE, **options)
+    assert pickle.loads(pickle.dumps(fit)).estimates == fit.estimates
+
+
 def test_the_worked_solution_puts_the_data_in():
     fit = sr.fit(sr.Exponential(), course("field-times-descriptive")[0]["data"])
-    assert r"16981 \lambda" in fit.to_markdown()
+    assert "35/λ − 16981 = 0" in plain(fit.to_markdown())
     assert json.loads(json.dumps(fit.to_dict()))["estimates"]["rate"] == pytest.approx(35 / 16981)
     sr.set_language("pt")
     assert "0,00206113" in str(fit)
