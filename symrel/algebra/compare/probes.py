@@ -62,13 +62,18 @@ def on_a_switch(gaps: list[sp.Expr], point: Point) -> bool:
 
 def aimed(both: sp.Basic, gaps: list[sp.Expr], domain: Domain, base: Point) -> Iterator[Point]:
     """`base`, with one symbol at a time moved to where something may happen."""
-    symbols = sorted((s for s in base if s.is_Symbol and s not in domain.values), key=lambda s: s.name)[:8]
+    symbols = sorted(
+        (s for s in base if isinstance(s, sp.Symbol) and s not in domain.values), key=lambda s: s.name
+    )[:8]
     constants = _constants(both)
     for x in symbols:
         places = [*_around_switches(gaps, x, domain, base), *constants]
         if x.is_integer:
             places = [
-                Fraction(n) for place in [0, 1, *places] for n in (place // 1, place // 1 + 1) if n < 500
+                Fraction(n)
+                for place in [Fraction(0), Fraction(1), *places]
+                for n in (place // 1, place // 1 + 1)
+                if n < 500
             ]
         elif not x.is_nonnegative:
             places += [-place for place in constants]

@@ -35,7 +35,7 @@ _UNIT = rf"""
     (?<![^\W\d_])(?P<name>{_NAME})\.?\s*
     (?:\^\s*[({{]?\s*(?P<power>-?[12])\s*[)}}]?|(?P<short>-1))?(?(open)\))
 """
-_ENDING = re.compile(rf"(?:{_UNIT}|(?<![^\W\d_])(?P<fit>FITs?))\s*$", re.VERBOSE | re.IGNORECASE)
+_ENDING = re.compile(rf"(?ix)(?:{_UNIT}|(?<![^\W\d_])(?P<fit>FITs?))\s*$")
 _COUNT = re.compile(rf"(?<=\s)(?:{_COUNTED}|units?|unidades?|items?|itens)\s*$", re.IGNORECASE)
 
 
@@ -47,7 +47,7 @@ class Unit:
     written: str = ""
 
     def in_terms_of(self, other: "Unit") -> list[Fraction]:
-        """How many of `other` one of these makes, by each convention. None if they measure different things."""
+        """How many of `other` one of these makes, by each convention; empty if they cannot be converted."""
         if (self.kind, self.power) != (other.kind, other.power):
             return []
         ratios = [self.size / other.size]

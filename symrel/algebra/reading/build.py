@@ -180,7 +180,7 @@ class Builder:
             return function.make(*map(self.build, arguments))
         values = [self.value(argument) for argument in arguments]
         if function.name == "pow":
-            return arithmetic.power(*values, self.hold)
+            return arithmetic.power(values[0], values[1], self.hold)
         return function.make(
             *(values if function.name in ("ln", "log") else map(arithmetic.moderate, values))
         )

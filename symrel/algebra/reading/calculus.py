@@ -101,7 +101,7 @@ def _ranged(builder: "Builder", kind: type, body: Tree, ranges: list[tuple[str, 
 def _indexed(expr: sp.Expr, index: sp.Symbol) -> sp.Expr:
     """Under a sum over i, the symbol t_i is the i-th observation."""
     suffix = f"_{index.name}"
-    data = [each for each in expr.free_symbols if each.is_Symbol and each.name.endswith(suffix)]
+    data = [each for each in expr.free_symbols if isinstance(each, sp.Symbol) and each.name.endswith(suffix)]
     return expr.xreplace({x: sp.IndexedBase(x.name.removesuffix(suffix), positive=True)[index] for x in data})
 
 
@@ -176,8 +176,8 @@ def operated(builder: "Builder", operator: Token, limits: Node, body: Tree) -> s
 def _unnamed_variable(builder: "Builder", function: sp.Expr, limits: list[sp.Expr]) -> sp.Symbol:
     """The variable of a bar or a prime that does not say which it means."""
     names = builder.names
-    free = {each.name: each for each in function.free_symbols if each.is_Symbol}
-    in_limits = {each.name for limit in limits for each in limit.free_symbols if each.is_Symbol}
+    free = {each.name: each for each in function.free_symbols if isinstance(each, sp.Symbol)}
+    in_limits = {each.name for limit in limits for each in limit.free_symbols if isinstance(each, sp.Symbol)}
     inner = {name: each for name, each in free.items() if name not in in_limits}
     new = [name for name in inner if not names.open and names.find(name) is None]
     for name in (*new, names.variable, *_USUAL_VARIABLES):

@@ -1,13 +1,14 @@
 """Values and conditions in a row, as in "a if t < 1 else b" or "a, t < 1; b, t ≥ 1"."""
 
 import re
+from typing import TypeAlias
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symrel.errors import FormulaError
 
-Clause = sp.Basic | str  # a value, a condition, or the word or mark that links them
+Clause: TypeAlias = sp.Basic | str  # a value, a condition, or the word or mark that links them
 
 
 def is_condition(clause: object) -> bool:

@@ -44,7 +44,7 @@ def syntax_tree(tokens: list[Token], source: Source) -> Tree:
             parser.feed_token(token)
         tree: Node = parser.feed_token(Token("$END", None, len(source.text)))
     except UnexpectedToken as error:
-        raise _refusal(error.token, source) from None  # type: ignore[arg-type]
+        raise _refusal(error.token, source) from None
     _check_depth(tree)
     return tree
 

@@ -153,7 +153,7 @@ def _parts(kind: type, *lines: sp.Expr) -> list[sp.Expr]:
         part for line in lines for node in line.atoms(kind) for part in node.args if part.free_symbols <= free
     }
     if kind is sp.Mul:
-        found |= {each**power for each in free if each.is_Symbol for power in (1, 2)}
+        found |= {each**power for each in free if isinstance(each, sp.Symbol) for power in (1, 2)}
     usable = (each for each in found if not each.has(sp.Integral, sp.Sum, Bar) and each not in (1, -1))
     return sorted(usable, key=lambda each: (sp.count_ops(each), sp.default_sort_key(each)))[:12]
 

@@ -42,7 +42,11 @@ class Solving:
 
     def named_by(self, label: Label, value: Value, glossary: Glossary) -> sp.Symbol | None:
         """The unknown that a new name such as λ̂ or t_med stands for."""
-        missing = {each for each in self.relation.free_symbols - value.expr.free_symbols if each.is_Symbol}
+        missing = {
+            each
+            for each in self.relation.free_symbols - value.expr.free_symbols
+            if isinstance(each, sp.Symbol)
+        }
         if label.variable is not None or (label.written.endswith((")", "]")) and self.solved):
             return None
         if (stem := glossary.names.value(label.stem)) in missing:

@@ -15,6 +15,7 @@ from symrel.algebra.printing import Math
 from symrel.algebra.reading.arithmetic import CALCULUS
 from symrel.algebra.reading.names import is_letter
 from symrel.errors import FormulaError
+from symrel.language import Message
 from symrel.steps.derivation import SOUND
 from symrel.steps.working.chain import Chain
 from symrel.steps.working.equations import Solving
@@ -36,13 +37,15 @@ class Finding:
 
 
 def weakest(links: Sequence[Link]) -> Link:
-    """The first link that is not sound, or else the one that says most about the line."""
-    unsound = [link for link in links if not link.sound]
-    return (
-        unsound[0]
-        if unsound
-        else min(links, key=lambda link: (link.rule != "rounded", -SOUND.index(link.status)))
-    )
+    """The first link that is not sound. Otherwise a line with a given part is given, whatever follows in it."""
+    if unsound := [link for link in links if not link.sound]:
+        return unsound[0]
+    given = [link for link in links if link.status == "given"]
+    shown = [link for link in links if link.status != "given"]
+    if not shown:
+        return given[0]
+    link = min(shown, key=lambda each: (each.rule != "rounded", each.status != "checked"))
+    return replace(given[0], why=Message("working.rest_follows", given=given[0].why)) if given else link
 
 
 @dataclass
@@ -62,14 +65,15 @@ class Follower:
         finding = self._judge(statement, labels, values, later)
         self.started = True
         if finding.link.status == "given":  # no earlier line can settle what an ambiguous one means
-            for value in values:
+            for value in values if finding.relation is not None else values[:1]:
                 value.reading.certain()
         if integrals := [each for value in values for each in value.expr.atoms(sp.Integral)]:
             self.glossary.names.variable = min(integrals, key=sp.default_sort_key).limits[-1][0].name
         return finding
 
     def _read(self, statement: Statement) -> tuple[list[Label], list[Value]]:
-        sides, labels = list(statement.sides), []
+        sides = list(statement.sides)
+        labels: list[Label] = []
         while (
             sides[1:] and not statement.inequality and (label := self._new_label(sides[0], sides[1:], labels))
         ):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -10,7 +11,7 @@ from symrel.algebra.reading.source import Source, outermost
 from symrel.algebra.reading.spelling import normalise
 from symrel.errors import FormulaError
 
-Side = Source | sp.Basic | float  # typed, or handed over as an object
+Side: TypeAlias = Source | sp.Basic | float  # typed, or handed over as an object
 
 _OPENING = re.compile(
     r"""(?ix)^\s*(?:\d{1,2}(?:\)|\.\s+(?=\D))\s*)?

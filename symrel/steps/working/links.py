@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 import mpmath as mp
 import sympy as sp
@@ -14,7 +15,7 @@ from symrel.algebra.compare.probes import with_whole_counts
 from symrel.algebra.compare.rounding import FIGURES, is_close, rounds_to
 from symrel.algebra.compare.verdict import Counterexample
 from symrel.algebra.domain import Domain
-from symrel.algebra.evaluate import NoValue, evaluate, holds
+from symrel.algebra.evaluate import NoValue, Point, evaluate, holds
 from symrel.algebra.printing import Math
 from symrel.algebra.reading.arithmetic import CALCULUS
 from symrel.algebra.reading.formula import Reading
@@ -89,7 +90,7 @@ def _rounded(exact: sp.Expr, after: Reading, domain: Domain, figures: int) -> bo
 def antiderivative_link(before: sp.Expr, after: sp.Expr, x: sp.Symbol, domain: Domain) -> Link:
     """Indefinite integrals are equal up to a constant, so their derivatives are compared."""
     slopes = bounded(lambda: [each.diff(x) for each in (before, after)])
-    status = "unchecked" if slopes is None else equal(*slopes, domain)
+    status = "unchecked" if slopes is None else equal(slopes[0], slopes[1], domain)
     rule = {"failed": "other_derivative", "unchecked": "unchecked"}.get(status, "same_derivative")
     return Link.of(status, rule, variable=Math(x))
 
@@ -98,9 +99,8 @@ def equation_link(
     before: sp.Basic, after: sp.Basic, right: Reading, goal: sp.Symbol | None, domain: Domain
 ) -> Link:
     """Whether two equations, or two inequalities, have the same solutions. `right` is the last side."""
-    link = _solutions_link(
-        *(sp.Eq(*each.args, evaluate=False) for each in (before, after)), right, goal, domain
-    )
+    old, new = (sp.Eq(*each.args, evaluate=False) for each in (before, after))
+    link = _solutions_link(old, new, right, goal, domain)
     if not link.sound or isinstance(before, sp.Eq) or isinstance(after, sp.Eq):
         return link
     for point in domain.points(before, after, tries=8):
@@ -112,7 +112,7 @@ def equation_link(
     return replace(link, status="checked")
 
 
-def _near_the_bound(inequality: sp.Basic, point: dict) -> bool:
+def _near_the_bound(inequality: sp.Basic, point: Point) -> bool:
     left, right = (evaluate(side, point) for side in inequality.args)
     return bool(abs(left - right) < abs(right) / 50)
 
@@ -126,11 +126,13 @@ def _solutions_link(
             return link
     before, after, domain = with_whole_counts(before, after, domain)
     data = {each.label for each in before.atoms(sp.IndexedBase)}
-    symbols = [each for each in before.free_symbols - data if each.is_Symbol and not each.is_integer]
+    symbols = [
+        each for each in before.free_symbols - data if isinstance(each, sp.Symbol) and not each.is_integer
+    ]
     unknowns = sorted(symbols, key=lambda x: (x != goal, not after.has(x), x.name))
     for x in unknowns[:3]:
-        status = _within_bounds(lambda x=x: check_equation(before, after, x, domain), before, after)  # type: ignore[misc]
-        if status == "failed" and len(symbols) == 1 and _root_rounded(before, after, right, x, domain):
+        status = _within_bounds(partial(check_equation, before, after, x, domain), before, after)
+        if status == "failed" and _root_rounded(before, after, right, x, domain):
             return Link.of("checked", "rounded")
         if status != "unchecked":
             return Link.of(
@@ -140,13 +142,26 @@ def _solutions_link(
 
 
 def _root_rounded(before: sp.Eq, after: sp.Eq, right: Reading, x: sp.Symbol, domain: Domain) -> bool:
-    """Whether the right-hand side is a number: the left-hand side at the only solution, rounded."""
-    if after.rhs.free_symbols or after.lhs.free_symbols != {x}:
+    """Whether the right-hand side is what the left-hand side is at the only solution, rounded."""
+    if after.rhs.has(x) or not after.lhs.has(x) or not right.numerals:
         return False
+    if before.free_symbols | after.free_symbols != {x}:
+        return right.decimals and _formula_rounded(before, after, right, x, domain)
     found = bounded(lambda: roots(before.lhs - before.rhs, x, *domain.interval(x, {}), {}), _CALLS) or []
     with suppress(NoValue):
         for value in (evaluate(after.lhs, {x: root}) for root in found if len(found) == 1):
             return abs(mp.mag(value)) < 1000 and _rounded(
                 sp.Rational(mp.nstr(value, 18)), right, domain, FIGURES
             )
+    return False
+
+
+def _formula_rounded(before: sp.Eq, after: sp.Eq, right: Reading, x: sp.Symbol, domain: Domain) -> bool:
+    """The same with symbols, as in t = 0.693/λ. SymPy suggests the solution, and the checker tries it."""
+    small = all(max(abs(n.p), n.q) < 50 for each in before.atoms(sp.Pow) for n in each.exp.atoms(sp.Rational))
+    solutions = bounded(lambda: sp.solve(before, x, simplify=False, check=False), 200_000) if small else None
+    for solution in (solutions or [])[:2]:
+        exact = sp.Eq(x, solution, evaluate=False)
+        if _within_bounds(partial(check_equation, before, exact, x, domain), before, exact) in SOUND:
+            return _rounded(after.lhs.subs(x, solution), right, domain, FIGURES)
     return False

@@ -26,9 +26,9 @@ class Substitutions:
 
     def add(self, label: Label, meaning: sp.Expr, glossary: Glossary) -> None:
         x = glossary.symbol(glossary.names.variable or "t")
-        self.variable = self.variable if self.variable in meaning.free_symbols else x
+        x = self.variable = self.variable if self.variable in meaning.free_symbols else x
         self.meanings[label.name] = meaning
-        self.slopes |= {f"d{self.variable.name}": sp.S.One, f"d{label.name}": meaning.diff(self.variable)}
+        self.slopes |= {f"d{x}": sp.S.One, f"d{label.name}": meaning.diff(x)}
 
     def undone(self, value: Value) -> Value:
         """With ∫ g(u) du written back in the old variable, as u itself is."""

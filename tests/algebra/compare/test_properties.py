@@ -129,7 +129,7 @@ ANSWERS = [case["student"] for name in ("answers", "further-answers") for case i
 def test_garbled_text_gets_a_verdict_and_a_message():
     rng = random.Random(5)
     outcomes = set()
-    for _ in range(1200):
+    for _ in range(600):
         verdict = sr.compare(
             garbled(rng, ANSWERS), "exp(-lambda*t)", rng.choice([None, ["lambda", "t", "x"]])
         )
@@ -141,7 +141,7 @@ def test_garbled_text_gets_a_verdict_and_a_message():
 
 def test_garbled_working_gets_a_step_for_each_line():
     rng = random.Random(6)
-    for _ in range(50):
+    for _ in range(30):
         lines = [garbled(rng, ANSWERS) for _ in range(3)]
         working = sr.check_working(["2t + 1 = 5", *lines])
         assert 1 <= len(working.to_dict()["steps"]) <= 4

@@ -58,6 +58,8 @@ RIGHT = [
     "∫_0^∞ e^(-λt) dt // MTTF = 1/λ",
     "1) MTTF &= 1/0.003 # the mean // 2) &= 333.3",
     "t^2 = 4 // t = 2",
+    "exp(-λt) = 0.5 // t = 0.693/λ",
+    "L = λ^n e^(-λS) // ln L = n ln λ - λS // d ln L/dλ = n/λ - S = 0 // λ̂ = n/S",
     "λt = ln 2 // t = ln(2)/λ",
     "σ^2 = 2/λ^2 - 1/λ^2 // = 1/λ^2",
     "R(t) = P(T > t) = 1 - ∫_0^t λ e^(-λx) dx = e^(-λt)",
@@ -96,6 +98,7 @@ WRONG = [
     ("n/λ - S = 0 // n/λ = S // λ̂ = S/n", 2, "upside down"),
     ("n/λ - S = 0 // λ = n/S // = S/n", 2, "upside down"),
     ("exp(-0.002t) = 0.5 // t = 346.9", 1, "solutions in t"),
+    ("exp(-λt) = 0.5 // t = 0.695/λ", 1, "solutions in t"),
     ("λt = ln 2 // t = 0.693", 1, "solutions in t"),
     ("exp(-t/500) >= 0.9 // t >= -500 ln(0.9)", 1, "wrong way"),
     ("exp(-1) // = 0.37", 1, "rounded too far"),
@@ -133,6 +136,12 @@ def test_blank_lines_and_comments_count_in_the_index_but_are_no_steps():
     working = sr.check_working("# the mean\n\nt + t\n= 3t\n")
     assert (working.first_error, len(working.steps)) == (3, 2)
     assert "line 4" in working.to_markdown()
+
+
+def test_a_definition_is_never_shown_as_checked():
+    working = check("R(t) = exp(-λt) // MTTF = ∫_0^∞ 2R(t) dt = 2/λ")
+    assert [step.status for step in working.steps] == ["given", "given"]
+    assert "not checked: line 1, 2" in working.to_markdown()
 
 
 def test_assumptions_decide():
