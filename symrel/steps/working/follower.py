@@ -37,7 +37,7 @@ class Finding:
 
 
 def weakest(links: Sequence[Link]) -> Link:
-    """The first link that is not sound. Otherwise a line with a given part is given, whatever follows in it."""
+    """The first link that is not sound. Failing that, a line with a given part is given."""
     if unsound := [link for link in links if not link.sound]:
         return unsound[0]
     given = [link for link in links if link.status == "given"]
