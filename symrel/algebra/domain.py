@@ -61,7 +61,7 @@ class Domain:
 
     def points(self, *formulas: sp.Basic, tries: int = 24) -> Iterator[Point]:
         """Points of the domain for the formulas' symbols: the same on every run, near 1 first, then farther."""
-        symbols = {s for formula in formulas for s in formula.free_symbols if s.is_Symbol}
+        symbols = {s for formula in formulas for s in formula.free_symbols if isinstance(s, sp.Symbol)}
         data = {item.base for formula in formulas for item in formula.atoms(sp.Indexed)}
         conditions = self._linked(symbols - {base.label for base in data})
         symbols = symbols.union(*(c.free_symbols for c in conditions)) - {base.label for base in data}
@@ -133,7 +133,7 @@ def _sign(expr: sp.Expr, conditions: tuple[sp.Basic, ...], values: tuple[Any, ..
     sign = sum(seen)
     # A bound such as β < 1/1000 lies between seeded points, but a linear one can be aimed at.
     opposite = (sp.Lt if sign > 0 else sp.Gt)(expr, 0, evaluate=False)
-    aimable = any(_line(opposite, symbol) for symbol in expr.free_symbols if symbol.is_Symbol)
+    aimable = any(_line(opposite, symbol) for symbol in expr.free_symbols if isinstance(symbol, sp.Symbol))
     return None if aimable and next(domain.where(opposite).points(expr, tries=2), None) is not None else sign
 
 
@@ -224,6 +224,8 @@ def _draw(symbol: sp.Symbol, low: float, high: float, index: int, attempt: int) 
     if symbol.is_integer:
         first = max(math.ceil(low) if low > -1e15 else -3, 1 if symbol.is_positive else -3)
         last = min(high, first + 5 + 2 * min(pair, 2))
+        if index == 3 and not attempt:
+            return Fraction(first)  # many claims fail only at the least value
         return Fraction(round(first + (u + 1) / 2 * (math.floor(last) - first)))
     spread = 10 ** (u * _DECADES[pair % len(_DECADES)])
     if math.isfinite(low) and math.isfinite(high):

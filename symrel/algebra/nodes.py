@@ -1,5 +1,6 @@
 """The pieces of notation that a textbook has and SymPy lacks."""
 
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -142,6 +143,7 @@ def held_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return Held(number) ** exponent * rest**exponent
 
 
+@lru_cache(maxsize=2048)
 def release(expr: sp.Basic) -> sp.Basic:
     """`expr` with ordinary numbers in place of held ones."""
     return expr.xreplace({held: held.args[0] for held in expr.atoms(Held)})

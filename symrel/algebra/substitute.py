@@ -7,18 +7,10 @@ import sympy as sp
 
 from symrel.algebra.evaluate import NoValue, evaluate, holds
 from symrel.algebra.nodes import held_power
+from symrel.algebra.printing import in_print_order
 
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Function)
-_GROWING = (
-    sp.gamma,
-    sp.factorial,
-    sp.binomial,
-    sp.uppergamma,
-    sp.lowergamma,
-    sp.beta,
-    sp.polygamma,
-    sp.harmonic,
-)
+_GROWING = (sp.gamma, sp.factorial, sp.binomial, sp.beta, sp.harmonic)
 _DIGITS = 25  # of a number that stands in for one too long to keep exact
 
 
@@ -38,12 +30,8 @@ def unevaluated(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
         return expr
     if isinstance(expr, sp.Piecewise) or not (isinstance(expr, _ARITHMETIC) or expr.is_Relational):
         return put(expr, values)
-    parts = expr.as_ordered_terms() if expr.is_Add else expr.args
-    if expr.is_Add:
-        parts = sorted(parts, key=lambda term: (term.could_extract_minus_sign(), not term.is_number))
-    elif expr.is_Mul:
-        parts = sorted(parts, key=lambda factor: bool(factor.is_Pow and factor.exp.is_negative))
-    return expr.func(*(unevaluated(part, values) for part in parts), evaluate=False)
+    expr = in_print_order(expr)
+    return expr.func(*(unevaluated(part, values) for part in expr.args), evaluate=False)
 
 
 def put(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
@@ -62,14 +50,18 @@ def put(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
     args = [put(arg, values) for arg in expr.args]
     if expr.is_Pow:
         return _power(*args)
-    if isinstance(expr, _GROWING) and any(a.is_Rational and abs(a) > 60 for a in args[:1]):
-        kept = expr.func(*args, evaluate=False)
-        return kept if kept.free_symbols or (expr.func is sp.binomial and args[0] > 2000) else _settled(kept)
-    return expr.func(*args)
+    return applied(expr.func, args)
 
 
-def _settled(number: sp.Expr) -> sp.Expr:
-    return number.doit() if number.func is sp.binomial else approximate(number, _DIGITS)
+def applied(function: Any, args: list[sp.Basic]) -> sp.Basic:
+    """function(*args), but not where SymPy would write out hundreds of digits or terms."""
+    first = args[0]
+    if function in (sp.uppergamma, sp.lowergamma) and first.is_Rational and first.q <= 2 and abs(first) > 12:
+        return function(sp.Float(first, _DIGITS), args[1])
+    if function in _GROWING and first.is_Rational and abs(first) > (2000 if function is sp.binomial else 60):
+        kept = function(*args, evaluate=False)
+        return kept if kept.free_symbols else approximate(kept, _DIGITS)
+    return function(*args)
 
 
 def branch(expr: sp.Expr, values: Mapping[Any, sp.Basic]) -> sp.Expr:

@@ -14,6 +14,7 @@ from symrel.algebra.budget import bounded
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate
 from symrel.algebra.nodes import Bar, Held, Phi, held_power, release
+from symrel.algebra.substitute import applied
 
 _OPAQUE = (sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Limit, Bar, sp.Piecewise, sp.Indexed)
 _MOST_TERMS = 200  # that multiplying out may give
@@ -24,9 +25,7 @@ def upward(expr: sp.Basic, rewrite: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
     if not expr.args or isinstance(expr, _OPAQUE) or not isinstance(expr, sp.Expr):
         return expr
     args = [upward(arg, rewrite) for arg in expr.args]
-    if isinstance(expr, sp.uppergamma | sp.lowergamma) and args[0].is_Rational and abs(args[0]) > 6:
-        return expr.func(*args, evaluate=False)  # SymPy would write it out term by term
-    return rewrite(held_power(*args) if expr.is_Pow else expr.func(*args))
+    return rewrite(held_power(*args) if expr.is_Pow else applied(expr.func, args))
 
 
 @lru_cache(maxsize=4096)
@@ -262,6 +261,13 @@ def tidy(expr: sp.Expr, domain: Domain, x: sp.Symbol | None = None) -> sp.Expr:
     if plain.is_Atom or plain.has(sp.oo, -sp.oo, sp.nan):
         return plain
     plain = merged(upward(plain, _inside), x)
+    if (
+        x is not None
+        and plain.is_Add
+        and len(plain.args) <= 3
+        and all(_monomial(term, x) for term in plain.args)
+    ):
+        return plain
     spread = merged(multiplied(plain), x)
     forms = [plain, _joined_logarithms(spread), common_factor(spread), factored(plain)]
     if plain.is_Mul:
@@ -272,6 +278,10 @@ def tidy(expr: sp.Expr, domain: Domain, x: sp.Symbol | None = None) -> sp.Expr:
             forms.append(release(plain))
     forms = [merged(form, x) for form in forms]
     return oriented(min(forms, key=lambda form: weight(form) - 0.4 * (form == plain)), domain)
+
+
+def _monomial(term: sp.Expr, x: sp.Symbol) -> bool:
+    return not term.has(sp.Add, sp.exp, sp.log) and sp.denom(term).is_number and term.is_polynomial(x) is True
 
 
 def _inside(node: sp.Expr) -> sp.Expr:

@@ -8,8 +8,10 @@ from typing import Any
 import sympy as sp
 
 from symrel.algebra.reading import parse
+from symrel.algebra.substitute import fresh
 from symrel.errors import ModelError
 from symrel.language import Message
+from symrel.models.arguments import is_formula, read
 from symrel.models.model import Model
 from symrel.topics.definition import Definition, Piece
 
@@ -74,6 +76,10 @@ def declare(
         raise ModelError("models.one_form", first=roles[0], second=roles[-1])
     chosen = {"variable": "x" if form.discrete else "t"} | {p.role: p.letter for p in form.parameters}
     chosen |= {role: _letter(letter, role) for role, letter in letters.items()}
+    for role in set(chosen) - set(letters) - set(given) - {"variable"}:
+        # Weibull(shape="alpha") must not tie the shape to the scale, whose usual letter that is.
+        typed = [read(value, name) for name, value in given.items() if is_formula(value)]
+        chosen[role] = fresh((chosen[role],), [*typed, *(sp.Symbol(chosen[name]) for name in letters)]).name
     for role, letter in chosen.items():
         if list(chosen.values()).count(letter) > 1 and role in letters:
             raise ModelError("models.bad_letter", letter=letter, name=role)

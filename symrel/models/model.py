@@ -12,7 +12,7 @@ from symrel.algebra.evaluate import evaluate
 from symrel.algebra.nodes import release
 from symrel.algebra.printing import Math, Shown
 from symrel.algebra.reading import has_decimals
-from symrel.algebra.substitute import put
+from symrel.algebra.substitute import fresh, put
 from symrel.errors import ModelError
 from symrel.language import Message, say
 from symrel.models.arguments import check_value, read_value
@@ -139,6 +139,13 @@ class Model(Shown):
         values = {
             symbol: value for symbol, value in {**self._values, **read}.items() if symbol not in formulas
         }
+        # A formula's letter is a new parameter, even if one that has a value goes by it.
+        taken = [*formulas.values(), *self._definition.letters]
+        for old in [
+            s for s in values if any(s.name == new.name for f in formulas.values() for new in f.free_symbols)
+        ]:
+            formulas[old] = fresh((old.name,), taken, **old.assumptions0)
+            values[formulas[old]] = values.pop(old)
         if (broken := violated(self._definition.conditions, {**values, **formulas})) is not None:
             shown = [Math(equation(s, v), True) for s, v in {**values, **formulas}.items() if broken.has(s)]
             raise ModelError("models.breaks_condition", condition=Math(broken), values=shown)
@@ -165,6 +172,10 @@ class Model(Shown):
         """The time at which the reliability has a given value, if it has a closed form."""
         return None
 
+    def _inverse_for(self, count: int) -> tuple[sp.Symbol, sp.Expr] | None:
+        """Deriving the closed form costs more than finding a few thousand roots."""
+        return self._inverse() if count > 5000 else None
+
     @cached_property
     def _formulas(self) -> dict[str, sp.Expr]:
         return {}
@@ -188,7 +199,7 @@ class Model(Shown):
         """`n` random values. The same seed gives the same values."""
         if isinstance(n, bool) or not hasattr(n, "__index__") or not 1 <= n <= _LARGEST_SAMPLE:
             raise ModelError("models.bad_size", value=str(n)[:40], most=_LARGEST_SAMPLE)
-        return self._numbers.sample(int(n), seed, self._inverse())
+        return self._numbers.sample(int(n), seed, self._inverse_for(int(n)))
 
     def _identity(self) -> tuple[Any, ...]:
         return self._definition.given, self._definition.pieces, frozenset(self._values.items()), self.discrete

@@ -78,14 +78,14 @@ class Distribution(Model):
         if self._symbolic(p):
             return self._answer(self.derive.quantile(p))
         check_probability(p := floats(p))
-        return self._numbers.quantile(p, self._inverse())
+        return self._numbers.quantile(p, self._inverse_for(getattr(p, "size", 1)))
 
     def life(self, reliability: Any = None) -> Any:
         """The design life: the time at which R has fallen to `reliability`."""
         if self._symbolic(reliability):
             return self._answer(self.derive.life(reliability))
         check_probability(reliability := floats(reliability))
-        return self._numbers.life(reliability, self._inverse())
+        return self._numbers.life(reliability, self._inverse_for(getattr(reliability, "size", 1)))
 
     def median(self) -> Any:
         return self._answer(self.derive.median()) if self.parameters else self.quantile(0.5)

@@ -47,9 +47,15 @@ def standby(*components: Lifetime) -> Lifetime:
     parts, values = _side_by_side(components)
     if not all(part.low.is_nonnegative for part in parts):
         raise ModelError("models.standby_negative")
-    sums = [a + b for a in systems.ends(parts[0]) for b in systems.ends(parts[1])]
-    definition = systems.standby(parts, *systems.ordered(sums, _domain(parts), values))
+    definition = _in_turn(parts, values)
+    if any(violated(found.conditions, values) is not None for found in definition.curves):
+        definition, values = _in_turn(tuple(part.put(values) for part in parts), {}), {}
     return System(definition, values, components, standby, Message("models.standby"))
+
+
+def _in_turn(parts: Any, values: Values) -> Definition:
+    sums = [a + b for a in systems.ends(parts[0]) for b in systems.ends(parts[1])]
+    return systems.standby(parts, *systems.ordered(sums, _domain(parts), values))
 
 
 def _checked(components: Sequence[Any]) -> Sequence[Lifetime]:

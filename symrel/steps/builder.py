@@ -149,8 +149,9 @@ class Builder:
     def tidy(self) -> None:
         """Simplify the line, if it can be. Using Γ(x + 1) = xΓ(x) is a move of its own."""
         x = self.variable if self.variable is not None and self.line.has(self.variable) else None
-        numbers = any(g.args[0].is_Rational and g.args[0].q <= 2 for g in self.line.atoms(sp.gamma))
-        self.improve(tidy(self.line, self.domain, x), "gamma_value" if numbers else "simplify")
+        halves = {g.args[0].q for g in self.line.atoms(sp.gamma) if g.args[0].is_Rational}
+        rule = "gamma_value" if 2 in halves else "factorial" if 1 in halves else "simplify"
+        self.improve(tidy(self.line, self.domain, x), rule)
         if self.line.has(sp.gamma):
             self.improve(gamma_recurrence(self.line, self.domain), "gamma_recurrence")
             self.improve(tidy(self.line, self.domain, x), "simplify")

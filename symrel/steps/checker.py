@@ -121,7 +121,7 @@ def _cancels(a: sp.Expr, b: sp.Expr) -> bool:
         for node in sp.preorder_traversal(power.exp)
     ):
         return False
-    if any(abs(number) > 10**4 for f in both.atoms(sp.Function) for number in f.atoms(sp.Rational)):
+    if any(abs(number) > 12 for f in both.atoms(sp.Function) for number in f.atoms(sp.Rational)):
         return False
     gap = a.doit() - b.doit()
     return bool(gap == 0 or sp.expand(gap, func=gap.has(sp.gamma)) == 0)

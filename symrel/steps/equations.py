@@ -88,7 +88,8 @@ def _peel(left: sp.Expr, right: sp.Expr, x: sp.Symbol, domain: Domain, strict: b
         if not sign:
             return None
         amount = right * sign ** (left.exp if left.exp.is_Integer else 1)
-        return move(left.base, sign * held_power(amount, 1 / left.exp), "root", amount)
+        root = sp.sqrt(amount) if left.exp == 2 and not strict else held_power(amount, 1 / left.exp)
+        return move(left.base, sign * root, "root", amount)
     if left.func in _INVERSES:
         undo, rule = _INVERSES[left.func]
         return move(left.args[0], undo(right), rule)

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symrel.algebra.budget import bounded
 from symrel.algebra.domain import Domain
-from symrel.algebra.evaluate import NoValue, evaluate
+from symrel.algebra.evaluate import NoValue, measure
 from symrel.algebra.nodes import Bar, release
 from symrel.algebra.shapes import split
 from symrel.algebra.tidy import factored, merged, multiplied, positive
@@ -116,7 +116,7 @@ class _Taker:
         seen = set()
         for point in islice(self.domain.points(question), 4):
             try:
-                seen.add(evaluate(question, point, 12))
+                seen.add(measure(question, point, 12, work=2000, bits=2000).value)
             except NoValue:
                 continue
         for value, exact in ((0, sp.S.Zero), (mp.inf, sp.oo), (-mp.inf, -sp.oo)):

@@ -1,6 +1,7 @@
 """Each of f, F, R, h and H from any other, total probability, and the probability of an interval."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import sympy as sp
@@ -10,7 +11,7 @@ from symrel.algebra.substitute import fresh
 from symrel.algebra.tidy import logarithm, tidy, weight
 from symrel.language import Message
 from symrel.steps.builder import Builder
-from symrel.steps.derivation import Derivation
+from symrel.steps.derivation import Derivation, Step
 from symrel.steps.integrals.work import integrate, quadrature
 from symrel.topics.definition import LETTERS, Curve, Definition, Piece
 
@@ -82,6 +83,16 @@ def use(builder: Builder, definition: Definition, name: str) -> Curve:
     builder.include(found.steps, found.conditions)
     builder.name(LETTERS[name], sp.Lambda(definition.variable, found.formula))
     return found
+
+
+def headed(steps: Sequence[Step], heading: Message) -> list[Step]:
+    """Copies of a component's steps under its heading, which also goes before any heading of their own."""
+    return [
+        replace(step, heading=Message("topics.within", outer=heading, inner=step.heading))
+        if step.heading is not None
+        else replace(step, heading=None if i else heading)
+        for i, step in enumerate(steps)
+    ]
 
 
 def _by_identity(builder: Builder, definition: Definition, name: str, route: str) -> tuple[Piece, ...]:
@@ -179,7 +190,9 @@ def total_probability(definition: Definition) -> Derivation:
     if not area(builder, density, sp.S.One):
         quadrature(builder)
     if builder.line != 1:
-        builder.attempt(sp.S.One, "simplify", Message("steps.simplify"))
+        builder.attempt(
+            sp.S.One, "simplify", Message("validity.area_is_one" if definition.provisos else "steps.simplify")
+        )
     return builder.finish(title("total_probability"), builder.settled)
 
 

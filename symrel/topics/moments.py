@@ -7,8 +7,9 @@ from itertools import islice
 import mpmath as mp
 import sympy as sp
 
-from symrel.algebra.evaluate import NoValue, evaluate
+from symrel.algebra.evaluate import NotReal, NoValue, evaluate
 from symrel.algebra.nodes import Bar, Notation
+from symrel.algebra.printing import Math
 from symrel.algebra.tidy import separated, tidy
 from symrel.errors import ModelError
 from symrel.language import Message
@@ -16,7 +17,7 @@ from symrel.steps.builder import Builder
 from symrel.steps.derivation import Derivation
 from symrel.steps.integrals.work import quadrature
 from symrel.topics.definition import Definition
-from symrel.topics.functions import R, area, curve, f, title, use
+from symrel.topics.functions import R, area, curve, f, headed, title, use
 
 MTTF = Notation(r"\mathrm{MTTF}")
 VARIANCE = Notation(r"\mathrm{Var}(T)")
@@ -59,7 +60,7 @@ def _sources(definition: Definition, order: sp.Expr, first: str) -> list[str]:
 
 
 @lru_cache(maxsize=1024)
-def _moment(definition: Definition, order: sp.Expr, first: str, only: bool = False) -> Derivation:
+def _moment(definition: Definition, order: sp.Expr, first: str, only: bool) -> Derivation:
     """By whichever way our rules can finish. Failing that, by the first, with SymPy or by quadrature."""
     if definition.addends and order == 1 and not curve(definition, "reliability").closed:
         return _of_sum(definition, MTTF, [mttf(addend) for addend in definition.addends], "mttf")
@@ -77,13 +78,22 @@ def _moment(definition: Definition, order: sp.Expr, first: str, only: bool = Fal
         quadrature(builder)
         builder.conclusions.append(Message("topics.no_closed_form"))
     if builder.line.has(sp.Integral) and not builder.line.free_symbols:
-        raise ModelError("topics.no_moment", order=builder.math(order))
+        raise _no_value(builder.line, builder.math(order))
     if builder.line.is_infinite:
         builder.conclusions.append(Message("topics.infinite", name=builder.math(moment_label(order))))
     builder.decimal()
     return builder.finish(
         title("mttf") if order == 1 else Message("topics.moment", order=builder.math(order)), builder.settled
     )
+
+
+def _no_value(integral: sp.Expr, order: Math) -> ModelError:
+    try:
+        evaluate(integral, {}, 8)
+    except NoValue as error:
+        if isinstance(error, NotReal):
+            return ModelError("topics.no_moment", order=order)
+    return ModelError("topics.moment_unsettled", order=order)
 
 
 def _open(builder: Builder) -> bool:
@@ -103,11 +113,11 @@ def mttf(definition: Definition, source: str | None = None) -> Derivation:
 
 def mean(definition: Definition) -> Derivation:
     """The mean life by its definition, ∫ t f dt, if that serves."""
-    return _moment(definition, sp.S.One, "pdf")
+    return _moment(definition, sp.S.One, "pdf", False)
 
 
 def moment(definition: Definition, order: sp.Expr) -> Derivation:
-    return _moment(definition, order, _natural(definition))
+    return _moment(definition, order, _natural(definition), False)
 
 
 @lru_cache(maxsize=256)
@@ -141,10 +151,7 @@ def _of_sum(definition: Definition, label: sp.Expr, parts: list[Derivation], top
         for i in range(len(parts))
     ]
     for i, (name, part) in enumerate(zip(names, parts, strict=True), 1):
-        first, *others = (replace(step) for step in part.steps)
-        builder.include(
-            [replace(first, heading=Message("topics.component", number=i)), *others], part.conditions
-        )
+        builder.include(headed(part.steps, Message("topics.component", number=i)), part.conditions)
         builder.name(name, part.result)
     builder.section(Message("topics.system"))
     builder.define(label, sp.Add(*names, evaluate=False), Message(f"topics.{topic}_of_sum"))

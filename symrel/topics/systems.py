@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 import sympy as sp
 
 from symrel.algebra.domain import Domain
+from symrel.algebra.nodes import Phi
 from symrel.algebra.printing import Math
 from symrel.algebra.substitute import put
 from symrel.algebra.tidy import merged, multiplied
@@ -16,7 +17,7 @@ from symrel.language import Message
 from symrel.steps.builder import Builder
 from symrel.steps.integrals.work import integrate
 from symrel.topics.definition import LETTERS, Curve, Definition, Piece, Values
-from symrel.topics.functions import R, curve, dummy, f
+from symrel.topics.functions import R, curve, dummy, f, headed
 
 Order = tuple[sp.Expr, ...]  # breakpoints from first to last
 
@@ -65,9 +66,7 @@ def _introduce(builder: Builder, parts: tuple[Definition, ...], names: list[str]
     for i, found in derived:
         new = [step for step in found.steps if step not in builder.seen]
         if any(step.kind != "definition" for step in new):
-            builder.include(
-                [replace(new[0], heading=Message("topics.component", number=i)), *new[1:]], found.conditions
-            )
+            builder.include(headed(new, Message("topics.component", number=i)), found.conditions)
             builder.seen.update(new)
     if builder.steps:
         builder.section(Message("topics.system"))
@@ -126,7 +125,11 @@ def k_out_of_n(
                 builder.insert()
                 spread = merged(multiplied(merged(builder.line)))
                 # Multiplied out, a sum of exponentials integrates term by term.
-                if not (len(sp.Add.make_args(spread)) <= 8 and builder.improve(spread, "expand")):
+                if not (
+                    len(sp.Add.make_args(spread)) <= 8
+                    and not spread.has(Phi, sp.Integral)
+                    and builder.improve(spread, "expand")
+                ):
                     builder.improve(merged(builder.line), "simplify")
                 pieces.append(piece._replace(formula=builder.settled))
             elif pieces and builder.domain.resolve(line) == 1:

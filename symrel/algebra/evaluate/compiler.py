@@ -21,9 +21,9 @@ _ORDER = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": 
 @lru_cache(maxsize=8192)
 def compiled(expr: sp.Basic, varying: sp.Symbol | None = None) -> Node:
     """The node for `expr`. Parts that do not hold `varying` are computed once for all its values."""
-    if varying is not None and not (expr.is_Symbol or expr.is_Integer) and not expr.has(varying):
+    if varying is not None and not isinstance(expr, sp.Symbol | sp.Integer) and not expr.has(varying):
         return _remembered(compiled(expr), key(varying))
-    if expr.is_Atom:
+    if expr.is_Atom and not isinstance(expr, sp.Indexed):
         return _atom(expr)
     for kind, build in _BUILDERS:
         if isinstance(expr, kind):
@@ -192,7 +192,9 @@ def _innermost(expr: sp.Basic) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
 def _integral(expr: sp.Integral, varying: sp.Symbol | None) -> Node:
     body, x, a, b = _innermost(expr)
     factor, body = body.as_independent(x, as_Add=False)
-    names = sorted(key(symbol) for symbol in sp.Integral(body, (x, a, b)).free_symbols if symbol.is_Symbol)
+    names = sorted(
+        key(symbol) for symbol in sp.Integral(body, (x, a, b)).free_symbols if isinstance(symbol, sp.Symbol)
+    )
     constant = compiled(factor)
 
     def node(env: Env, prec: int) -> Raw:

@@ -168,7 +168,7 @@ def function(name: str, arguments: Sequence[Node]) -> Node:
         values = [argument(env, prec) for argument in arguments]
         if name in _CHEAP:
             return _call(name, values, prec)
-        env[METER].spend(2 + prec // 100)
+        env[METER].spend(2 + prec**2 // 5000)
         if values[0][1] and size(values[0]) > _ORDER_BITS.get(name, LARGEST):
             raise Unsettled
         largest = max((size(value) for value in values if value[1]), default=0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 import mpmath as mp
@@ -24,7 +25,8 @@ def measure(
     expr: sp.Basic, point: Point | None = None, digits: int = 20, work: int = 60_000, bits: int = 4500
 ) -> Reading:
     """The value of `expr`, and whether to trust it fully. `work` and `bits` are the Meter's bounds."""
-    env = _environment(point or {}, Meter(work, bits))
+    nested = any(integral.function.has(sp.Integral) for integral in _integrals(expr))
+    env = _environment(point or {}, Meter(5 * work if nested else work, bits))
     value = _guarded(lambda: compiled(expr)(env, _bits(digits)), env)
     rough = env[METER].rough
     if rough and (infinite(value) or value == lm.fnan):
@@ -43,6 +45,11 @@ def holds(claim: sp.Basic, point: Point | None = None) -> bool:
     """Whether a relation, or an And, Or or Not of relations, is true. Raises NoValue if a side has none."""
     env = _environment(point or {}, Meter())
     return _guarded(lambda: condition(claim)(env, _bits(15)), env)
+
+
+@lru_cache(maxsize=4096)
+def _integrals(expr: sp.Basic) -> set[sp.Integral]:
+    return set(expr.atoms(sp.Integral))
 
 
 def _bits(digits: int) -> int:

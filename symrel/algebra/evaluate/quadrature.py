@@ -27,7 +27,7 @@ from symrel.algebra.evaluate.raw import (
 
 Curve = Callable[[Raw], Raw]
 
-_SCAN = (-20.0, -13.0, -8.0, -4.5, -2.0, 0.0, 2.0, 4.5, 8.0, 13.0, 20.0)
+_SCAN = (2.0, 4.5, 8.0, 13.0, 20.0)  # of y, on each side of 0
 _FARTHEST = 1200.0  # of y; a tail that is still not falling at t = e^1200 diverges
 _FINEST = 8  # the step in s goes down to 2⁻⁸
 _NOTHING = -math.inf
@@ -107,7 +107,13 @@ def _height(g: Curve, y: float) -> float:
 
 def _peak(g: Curve) -> tuple[float, float] | None:
     """Where |g| is highest and about how wide it is there, or None if it is 0 wherever tried."""
-    seen = [(y, _height(g, y)) for y in _SCAN]
+    seen = [(0.0, _height(g, 0.0))]
+    for side in (-1, 1):
+        for y in _SCAN:
+            seen.append((side * y, _height(g, side * y)))
+            if seen[-1][1] < max(height for _, height in seen) - 150 and seen[-1][1] < seen[0][1]:
+                break  # far down a slope, where values cost much and add nothing
+    seen.sort()
     if all(height == _NOTHING for _, height in seen):
         return None
     while (top := max(range(len(seen)), key=lambda i: seen[i][1])) in (0, len(seen) - 1):

@@ -6,6 +6,7 @@ from functools import cached_property
 import sympy as sp
 
 from symrel.algebra.domain import Domain
+from symrel.algebra.nodes import Phi
 from symrel.algebra.shapes import split
 from symrel.algebra.tidy import merged, multiplied, separated, tidy
 from symrel.steps.moves import between
@@ -44,8 +45,13 @@ class Problem:
 
     @cached_property
     def hopeless(self) -> bool:
-        """Unrelated powers in one exponent, as in e^(−xᵃ − xᵇ): no substitution can make a known integral of it."""
+        """A product of special functions, or unrelated powers in one exponent as in e^(−xᵃ − xᵇ)."""
         _, _, q, rest = self.parts
+        if (
+            len({f for f in rest.atoms(Phi, sp.uppergamma, sp.lowergamma, sp.betainc) if f.has(self.x)}) > 1
+            and not rest.is_Add
+        ):
+            return True
         powers = list(coefficients(q, self.x) or ()) if q.is_Add and not rest.is_Add else []
         return len(powers) > 2 or (len(powers) == 2 and powers[0] / powers[1] not in (2, sp.S.Half, -1))
 

@@ -24,6 +24,7 @@ FINISHING: tuple[Rule, ...] = (
     standard.gaussian_integral,
     standard.beta_integral,
     standard.digamma_integral,
+    standard.zeta_integral,
     standard.bessel_integral,
     standard.incomplete_beta,
 )

@@ -102,6 +102,17 @@ def digamma_integral(problem: Problem) -> Iterator[Move]:
                 yield Move(sign * c * (sp.digamma(p + 1) + sp.EulerGamma), "digamma_integral")
 
 
+def zeta_integral(problem: Problem) -> Iterator[Move]:
+    """x^(s−1)/(eˣ ± 1) from 0 to ∞, for s > 1."""
+    c, n, q, rest = problem.parts
+    x, s = problem.x, n + 1
+    if (problem.a, problem.b) != (0, sp.oo) or problem.domain.sign(n) != 1:
+        return
+    for sign, share in ((1, 1 - 2 ** (1 - s)), (-1, 1)):
+        if (q, rest) in ((0, 1 / (sp.exp(x) + sign)), (-x, 1 / (1 + sign * sp.exp(-x)))):
+            yield Move(c * share * sp.gamma(s) * sp.zeta(s), "zeta_integral")
+
+
 def gaussian_integral(problem: Problem) -> Iterator[Move]:
     """xⁿ·e^(−x²/2), for a whole n."""
     c, n, q, rest = problem.parts

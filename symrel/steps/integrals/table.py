@@ -66,6 +66,8 @@ def _single(f: sp.Expr, problem: Problem) -> Found | None:
     if body.is_Mul:
         extra, body = split(separated(body), x)
         c *= extra
+        if body == 1:
+            return c * x, "constant", ()
     for rule in (_power, _exponential, _function, _wave, _quadratic):
         if found := rule(body, problem):
             return merged(c * found[0], x), found[1], found[2]

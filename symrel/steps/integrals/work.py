@@ -9,7 +9,7 @@ import sympy as sp
 from symrel.algebra.budget import bounded
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate
-from symrel.algebra.nodes import Bar, release
+from symrel.algebra.nodes import Bar, Phi, release
 from symrel.algebra.shapes import outermost, split
 from symrel.algebra.substitute import approximate
 from symrel.algebra.tidy import weight
@@ -161,11 +161,11 @@ def _by_sympy(body: sp.Expr, x: sp.Symbol, a: sp.Expr, b: sp.Expr) -> sp.Expr | 
     ]
     if (
         any(not (2 * part.as_base_exp()[1]).is_Integer for part in inner)
-        or body.has(sp.Integral)
+        or body.has(sp.Integral, Phi, sp.uppergamma, sp.lowergamma)
         or weight(body) > 40
     ):
         return None
-    value = bounded(lambda: sp.integrate(body, (x, a, b)), 400_000)
+    value = bounded(lambda: sp.integrate(body, (x, a, b)), 300_000)
     return None if value is None or value.has(*_UNREADABLE) or weight(value) > 120 else value
 
 
