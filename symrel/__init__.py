@@ -50,6 +50,7 @@ _HOMES = {
     "nelson_aalen": "inference.risk_sets",
     "plot": "plots",
     "analyze": "analysis.identification",
+    "table": "analysis.table",
     "exercise": "exercises.exercise",
     "question": "exercises.recording",
 }

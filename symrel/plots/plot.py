@@ -4,6 +4,7 @@ from symrel.plots.curves import cdf, cumulative_hazard, functions, hazard, pdf, 
 from symrel.plots.evidence import critical_region, histogram, likelihood
 from symrel.plots.features import area, averages, bathtub, burn_in, pmf
 from symrel.plots.paper import probability_paper
+from symrel.plots.sliders import explore
 
 __all__ = [
     "area",
@@ -13,6 +14,7 @@ __all__ = [
     "cdf",
     "critical_region",
     "cumulative_hazard",
+    "explore",
     "functions",
     "hazard",
     "histogram",
