@@ -84,7 +84,7 @@ def measure(package, model, n):
 
 
 def run(python, package, model, n, patience):
-    """The measurements; a package that runs out of patience is credited with that time."""
+    """The measurements; a package that is stopped is credited with half the time it was allowed."""
     command = [python, __file__, "--measure", package, model, str(n)]
     try:
         done = subprocess.run(command, capture_output=True, text=True, timeout=patience, check=False)

@@ -76,6 +76,13 @@ def test_against_scipy(ours, peer):
     assert np.mean(draws <= peer.ppf(0.3)) == pytest.approx(peer.cdf(peer.ppf(0.3)), abs=0.035)
 
 
+@pytest.mark.parametrize("shape", [1, 4, 30])
+def test_whole_gamma_shapes_on_many_points(shape):
+    times, gamma = np.geomspace(1e-3, 690, 300), lifetime(GAMMA, shape, 1)
+    assert gamma.at("reliability", times) == close(stats.gamma(shape).sf(times))
+    assert gamma.at("cumulative_hazard", times) == close(-stats.gamma(shape).logsf(times))
+
+
 def test_the_hazard_where_the_reliability_underflows():
     case = next(case for case in load("hard-fits") if case["id"] == "tail_hazard")
     gamma = lifetime(GAMMA, "3", "0.1")

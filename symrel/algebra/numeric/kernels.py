@@ -24,6 +24,16 @@ def _log1mexp(x: Any) -> Any:
     return np.where(x < -0.7, np.log1p(-np.exp(x)), np.log(-np.expm1(_unless_subnormal(x))))
 
 
+def _upper_gamma(a: Any, x: Any) -> Any:
+    """Q(a, x). For a small whole a it is a Poisson sum, many times quicker than the general function."""
+    if np.ndim(a) or a not in range(1, 31) or np.size(x) < 100 or not 0 <= x.min() <= x.max() < 700:
+        return special.gammaincc(a, x)
+    total = 1.0
+    for k in range(int(a) - 1, 0, -1):
+        total = 1 + total * x / k
+    return np.minimum(total * np.exp(-x), 1)
+
+
 def _log_gamma_density(a: Any, x: Any) -> Any:
     return a * np.log(x) - x - special.gammaln(a)
 
@@ -103,9 +113,9 @@ KERNELS: dict[type, Callable] = {
     p.LogPhi: _log_phi,
     p.Largest: lambda *xs: reduce(np.maximum, xs),
     p.GammaP: special.gammainc,
-    p.GammaQ: special.gammaincc,
+    p.GammaQ: _upper_gamma,
     p.LogGammaP: _log_of_area(special.gammainc, special.gammaincc, _log_far_lower_gamma),
-    p.LogGammaQ: _log_of_area(special.gammaincc, special.gammainc, _log_far_upper_gamma),
+    p.LogGammaQ: _log_of_area(_upper_gamma, special.gammainc, _log_far_upper_gamma),
     p.Size: np.abs,
     p.UnlessUnderflow: lambda x, error: np.where(x + 1e-14 * error > -760, error, 0.0),
     nodes.Held: np.float64,

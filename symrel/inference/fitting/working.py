@@ -17,7 +17,7 @@ from symrel.inference.fitting.likelihood import Likelihood, density
 from symrel.inference.fitting.newton import Climb
 from symrel.inference.fitting.results import Fit, LikelihoodFit
 from symrel.inference.tabulation import display, rounded
-from symrel.language import Message, escape, say
+from symrel.language import Message, say
 
 _LONGEST_SCORE = 70  # operations; a longer score equation fits no line
 _MOST_ROWS = 20000  # beyond this, likelihood-ratio intervals are computed only on request
@@ -185,7 +185,7 @@ def _estimates(fit: Fit, likelihood: Likelihood, summit: Climb) -> str:
     methods = ["wald", "log-wald", "likelihood"][: 2 + small] if summit.free else []
     rows = []
     for name, symbol in zip(likelihood.names, likelihood.symbols, strict=True):
-        label = Math(symbol).to_markdown() + ("" if name == symbol.name else f" ({escape(name)})")
+        label = Math(symbol).to_markdown() + ("" if name == symbol.name else f" (`{name}`)")
         error = fit.standard_errors[name]
         cells = [_interval(fit, name, method) for method in methods]
         rows.append([label, fit.estimates[name], "—" if math.isnan(error) else error, *cells])

@@ -34,6 +34,8 @@ def test_the_course_weibull_plot():
     found = {**fit.estimates, "intercept": fit.intercept, "r": fit.r, "r squared": fit.r_squared}
     assert found == pytest.approx({name: right[name] for name in found})
     assert "84.8887" in fit.to_markdown()
+    likeliest = sr.fit(sr.Weibull(), given["data"]).estimates
+    assert list(likeliest.values()) == pytest.approx(right["shape and scale, maximum likelihood (extra)"])
 
 
 STRAIGHT = {

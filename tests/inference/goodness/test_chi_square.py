@@ -60,6 +60,9 @@ def test_the_course_power_supplies():
     _, right = course("power-supply-lognormal-chi-square")
     test = sr.chi_square(data, sr.Lognormal(), edges, merge=False)
     assert (test.statistic, test.p_value) == pytest.approx((right["statistic"], right["p-value, 5 df"]))
+    unbiased = sr.Lognormal(mu=np.log(data).mean(), sigma=np.log(data).std(ddof=1))
+    test = sr.chi_square(data, unbiased, edges, merge=False, estimated=2)
+    assert test.p_value == pytest.approx(right["p-value with divisor n-1"])
 
 
 def test_counts():

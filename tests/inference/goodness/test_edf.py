@@ -6,12 +6,12 @@ from scipy import stats
 
 import symrel as sr
 from symrel.errors import FitError
-from symrel.inference.goodness.distances import ANDERSON_DARLING
+from symrel.inference.goodness.distances import ANDERSON_DARLING, KOLMOGOROV_SMIRNOV
 from tests.casefiles import course, load
 
 TESTS = (sr.kolmogorov_smirnov, sr.anderson_darling, sr.cramer_von_mises)
 TIMES = stats.weibull_min(1.5, scale=100).rvs(18, random_state=4)
-_, RAINFALL = course("monthly-rainfall-parameter-table")
+MONTHS, RAINFALL = course("monthly-rainfall-parameter-table")
 
 
 def test_a_given_model_has_the_exact_distribution():
@@ -52,6 +52,14 @@ def test_the_course_values():
     assert critical == pytest.approx(
         RAINFALL["5% critical D with estimated parameters: Weibull, exponential"], abs=0.003
     )
+    exact = [KOLMOGOROV_SMIRNOV.tail(distance, MONTHS["n"]) for distance in MONTHS["weibull_ks_d"]]
+    assert exact == pytest.approx(RAINFALL["exact KS p-values from the printed D, n = 18"])
+    rejected = [month for month, d in enumerate(MONTHS["weibull_ks_d"], 1) if d > critical[0] + 0.005]
+    assert rejected == RAINFALL["months where the Weibull is rejected at that level"]
+    given, right = course("aluminium-strength-normal")
+    normal = sr.Normal(mu=right["mean"], sigma=right["standard deviation, n-1"])
+    distance = sr.kolmogorov_smirnov(given["data"], normal).statistic
+    assert distance == pytest.approx(right["KS distance to the fitted normal, n-1 (extra)"])
     given, right = course("power-supply-lognormal-chi-square")
     test = sr.kolmogorov_smirnov(given["data"], sr.Lognormal(), simulations=99)
     assert test.statistic == pytest.approx(right["KS distance (extra)"])
