@@ -1,18 +1,26 @@
 """A count, given by its probability mass function."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
-from typing import Any
+from functools import cached_property
+from math import isfinite, sqrt
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from symrel.algebra.evaluate import NoValue
 from symrel.algebra.printing import Math
 from symrel.errors import ModelError
 from symrel.language import Message
 from symrel.models.count_derive import CountDerive
 from symrel.models.quantities import Distribution
+from symrel.steps.derivation import Derivation
+from symrel.topics.counts import moments
 from symrel.topics.counts.functions import curve
 from symrel.topics.definition import violated
+
+if TYPE_CHECKING:
+    from symrel.models.count_numbers import CountNumbers
 
 
 class Count(Distribution):
@@ -68,6 +76,39 @@ class Count(Distribution):
     def mttf(self) -> Any:
         """The mean, for a life that is counted in cycles or demands."""
         return self.mean()
+
+    @cached_property
+    def _numbers(self) -> "CountNumbers":
+        from symrel.models.count_numbers import CountNumbers
+
+        if self.parameters:
+            raise ModelError("models.needs_values", names=list(self.parameters))
+        low, high = map(float, self.support)
+        return CountNumbers(self._general, self.variable, (low, high), self._values, discrete=True)
+
+    def _answer(self, derivation: Derivation) -> Any:
+        try:
+            return super()._answer(derivation)
+        except NoValue as error:
+            raise ModelError("counts.too_slow") from error
+
+    def _summed(self, order: Any, about: Callable[[], float] = float) -> float | None:
+        """E[(X − about)^order] in floats, where it has no closed form: much quicker than an exact sum."""
+        if self.parameters or not isinstance(order, int) or not 0 < order <= 4:
+            return None
+        if not moments.moment(self._definition, sp.Integer(order)).result.has(sp.Sum):
+            return None
+        centre = about()
+        return self._numbers.expected(lambda x: (x - centre) ** order) if isfinite(centre) else None
+
+    def moment(self, order: Any) -> Any:
+        return self._summed(order) or super().moment(order)
+
+    def variance(self) -> Any:
+        return self._summed(2, self.mean) or super().variance()
+
+    def std(self) -> Any:
+        return sqrt(self._summed(2, self.mean) or 0) or super().std()
 
     def mode(self) -> Any:
         """The likeliest count."""

@@ -17,7 +17,7 @@ from symrel.models.deriver import Deriver
 from symrel.steps.derivation import Derivation
 from symrel.topics.counts import events, functions, moments, quantiles
 from symrel.topics.counts.mass import as_count, total_probability
-from symrel.topics.counts.numbers import with_values
+from symrel.topics.counts.numbers import with_values, within_reach
 from symrel.topics.definition import Definition, Values, violated
 from symrel.topics.generating import M, argument
 from symrel.topics.numbers import applies, for_values
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from symrel.models.count import Count
 
 _HIGHEST_ORDER = 100
-_LONGEST_SEARCH = 2**21
 
 
 class CountDerive(Deriver):
@@ -50,7 +49,8 @@ class CountDerive(Deriver):
         return replace(found, result=presentable(found.result))
 
     def _topic(self, topic: Callable[[Definition], Derivation]) -> Derivation:
-        return self._finish(*for_values(topic, self._definition, self._values))
+        found = self._finish(*for_values(topic, self._definition, self._values))
+        return within_reach(found, topic, self._definition.put(self._values))
 
     def _event(self, topic: Callable[[Definition, Values], Derivation]) -> Derivation:
         """A topic that reads the values, to know where the support ends."""
@@ -177,23 +177,11 @@ class CountDerive(Deriver):
             return with_ties(self._finish(general, values), values)
         if (special := mode(definition.put(values))).result != undecided or self._model.parameters:
             return special
-        place, *rivals = self._likeliest()
+        place, *rivals = self._model._numbers.likeliest()
         return searched(definition, values, place, rivals)
 
-    def _likeliest(self) -> list[int]:
-        """The two likeliest counts. The search stops once all that is left is less likely than the first."""
-        import numpy as np
-
-        (low, high), size = map(float, self._model.support), 64
-        while size <= _LONGEST_SEARCH:
-            masses = self._model.pmf(np.arange(low, min(high + 1, low + size)))
-            if 1 - masses.sum() < masses.max():
-                return [int(low + i) for i in np.argsort(-masses.round(15), kind="stable")[:2]]
-            size *= 8
-        raise ModelError("counts.mode_too_far", most=_LONGEST_SEARCH)
-
     def hazard_trend(self) -> Derivation:
-        """The result is a Symbol (increasing, decreasing, constant, bathtub, hump, mixed), or cases of them."""
+        """The result is a Symbol named for the shape, such as `increasing`, or cases of them."""
         from symrel.topics.counts.ageing import hazard_trend
 
         return hazard_trend(*self._serving())

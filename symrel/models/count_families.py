@@ -1,4 +1,4 @@
-"""The named families of counts. Each declares its parameters, its support and its pmf; the rest is derived."""
+"""The named families of counts. Each declares its parameters, support and pmf; the rest is derived."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -27,7 +27,10 @@ def count_definition(formula: Any, support: Any, assume: Iterable[str] | str, va
     assume.append(f"{name} real")  # or a piece for x = 0 would be lost
     expr = parse(formula, assume=assume)
     x = next((s for s in expr.free_symbols if s.name == name), sp.Symbol(name, real=True))
-    ends = [end if end is None else read(end, "support", infinite=True) for end in support or (0, None)]
+    ends = [
+        end if end is None else read(end, "support", infinite=True)
+        for end in support or (0, _trials(expr, x))
+    ]
     counted = sp.Tuple(*(end for end in ends if end is not None), *breakpoints(expr, x)).free_symbols
     assume += [f"{symbol.name} integer" for symbol in sorted(counted, key=str)]
     declared = read_assumptions(assume)[0]
@@ -53,6 +56,12 @@ def _variable_name(variable: Any, expr: sp.Basic) -> str:
     return str(symbol.name)
 
 
+def _trials(expr: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    """n, where the formula's one binomial coefficient is C(n, x) and so vanishes past it."""
+    tops = [f.args[0] for f in sp.Mul.make_args(expr) if isinstance(f, sp.binomial) and f.args[1] == x]
+    return tops[0] if len(expr.atoms(sp.binomial)) == 1 and tops and tops[0].is_Atom else None
+
+
 def _widened(test: Relational, x: sp.Symbol) -> sp.Basic:
     """A test with the same verdict at each whole number, which switches only halfway between two."""
     line = linear(test.lhs - test.rhs, x)
@@ -66,7 +75,7 @@ def _widened(test: Relational, x: sp.Symbol) -> sp.Basic:
 
 
 def _narrowed(wide: Definition) -> Definition:
-    """Back to whole ends. A count with no formula has probability 0, and the support starts and ends above 0."""
+    """Back to whole ends, less any end pieces that are 0. A count with no formula has probability 0."""
     pieces = [
         Piece(sp.ceiling(low), sp.ceiling(high), sp.S.Zero if f is sp.nan else f)
         for low, high, f in wide.pieces

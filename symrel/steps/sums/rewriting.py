@@ -156,7 +156,7 @@ def telescope(s: Series) -> Iterator[Move]:
 
 
 def differences(s: Series) -> Iterator[Move]:
-    """A ratio of polynomials, or a polynomial times a power, written as g(k) − g(k + 1) by Gosper's method."""
+    """A term with no factorial, written as g(k) − g(k + 1) by Gosper's method."""
     if not s.shape or s.term.is_Add or s.term.is_polynomial(s.k) or s.term.has(*FACTORIALS):
         return
     multiplier = bounded(lambda: gosper_term(s.term, s.k), 400_000)

@@ -9,7 +9,7 @@ from symrel.algebra.tidy import factored, merged, multiplied, tidy
 from symrel.steps.moves import Move, requiring
 from symrel.steps.sums.series import FACTORIALS, Series
 
-HIGHEST_DEGREE = 12
+HIGHEST_DEGREE = 8
 
 
 def move(result: sp.Expr, rule: str, needs: tuple[sp.Basic, ...] = (), **details: sp.Basic) -> Move:
@@ -18,7 +18,7 @@ def move(result: sp.Expr, rule: str, needs: tuple[sp.Basic, ...] = (), **details
 
 
 def _quoted(s: Series, term: sp.Expr, first: sp.Expr, value: Move, start: int = 0) -> Iterator[Move]:
-    """The quoted value if the term is written as `term`, which starts at `first`; else the move to write it so."""
+    """`value` if the term is written as `term`, which starts at `first`; else the move that writes it so."""
     if s.a == start:
         arranged = s.neat(s.at(s.a) / first) * sp.Sum(term, (s.k, s.a, s.b))
         rule = "constant_out" if split(s.term, s.k)[1] == term else "arrange"
@@ -119,9 +119,9 @@ def powers(s: Series) -> Iterator[Move]:
 def zeta(s: Series) -> Iterator[Move]:
     constant, body = split(merged(s.term), s.k)
     base, exponent = body.as_base_exp()
-    if base == s.k and not exponent.has(s.k) and (s.a, s.b) == (1, sp.oo):
-        if (needs := requiring(s.domain, -exponent - 1)) is not None:
-            yield move(constant * sp.zeta(-exponent), "zeta", needs)
+    fits = base == s.k and not exponent.has(s.k) and (s.a, s.b) == (1, sp.oo)
+    if fits and (needs := requiring(s.domain, -exponent - 1)) is not None:
+        yield move(constant * sp.zeta(-exponent), "zeta", needs)
 
 
 def vandermonde(s: Series) -> Iterator[Move]:

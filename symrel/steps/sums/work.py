@@ -58,10 +58,11 @@ def add_up(builder: Builder, *, write_out: bool = True) -> bool:
         search.closes(total, ())
     if not _carry_out(builder, search.plan):
         builder.rewind(start)
-    if not builder.line.has(sp.Sum):
-        if not builder.improve(neat(builder.line, builder.domain), "simplify"):
-            builder.tidy()
-    return not builder.line.has(sp.Sum)
+    if builder.line.has(sp.Sum):
+        return False
+    if not builder.improve(neat(builder.line, builder.domain), "simplify"):
+        builder.tidy()
+    return True
 
 
 class _Search:

@@ -98,7 +98,7 @@ def _with_least_whole(found: list[signs.Case], change: sp.Expr) -> list[signs.Ca
 
 
 def _by_ratio(builder: Builder, definition: Definition, values: Values) -> Shapes:
-    """1/h(x) = 1 + ρ(x + 1) + ρ(x + 1)ρ(x + 2) + …, so h moves against ρ, and the end of a support raises it."""
+    """1/h(x) = 1 + ρ(x + 1) + ρ(x + 1)ρ(x + 2) + …, so h moves against ρ; an upper end also raises it."""
     x, low, high = definition.variable, definition.low, definition.high
     if ((high - low).is_Integer and high - low < 3) or (rho := neighbours(builder, definition)) is None:
         return None
@@ -212,9 +212,9 @@ def _refute(builder: Builder, definition: Definition, values: Values, otherwise:
     special = definition.put(point)
     first = sp.Integer(0 if special.low <= 0 else 1)
     later = [first + 1, first + 2, special.low, *(piece.low + i for piece in special.pieces for i in (0, 1))]
-    hazards = {first: function_at(special, {}, "hazard", first).result}
+    hazards = {first: put(function_at(definition, point, "hazard", first).result, point)}
     for k in dict.fromkeys(k for k in later if first < k <= special.high):
-        hazards[k] = function_at(special, {}, "hazard", k).result
+        hazards[k] = put(function_at(definition, point, "hazard", k).result, point)
         if check_equality(hazards[first], hazards[k], special.domain) == "failed":
             break
     else:
@@ -260,7 +260,8 @@ def survivors(definition: Definition, values: Values, age: sp.Expr) -> Builder:
 def remaining_count(definition: Definition, values: Values, age: sp.Expr) -> Definition:
     """X − age, given that X > age."""
     x, left = definition.variable, survivors(definition, values, age)
-    alive, pieces = left.settled, []
+    index = fresh(("i", "m"), definition.letters, **x.assumptions0)
+    alive, pieces = left.settled.xreplace({x: index}), []
     for piece, (_, last, _) in zip(definition.pieces, ranges(definition), strict=True):
         if age.free_symbols and len(definition.pieces) > 1:
             raise ModelError("topics.age_unplaced", end=str(piece.high))

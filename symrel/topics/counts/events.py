@@ -85,7 +85,7 @@ def _add_masses(
         builder.define(label, sp.Add(*terms, evaluate=False), Message("counts.add_masses"))
     if not isinstance(terms[0], sp.Sum):
         builder.insert()
-        builder.improve(merged(builder.line), "simplify")
+        builder.improve(merged(put(builder.line, {})), "simplify")
         return
     if count.is_Integer and count > MOST_TERMS:
         raise ModelError("counts.too_many_terms", most=MOST_TERMS)

@@ -78,7 +78,7 @@ def insert_pmf(
 
 
 def _clipped(piece: Piece, low: sp.Expr, high: sp.Expr, domain: Domain) -> Piece | None:
-    """The part of a piece from `low` to `high`, with a formula of 0 if it has none. None if that is not known."""
+    """A piece's part from `low` to `high`, with a formula of 0 if it has none. None if that is unknown."""
 
     def never_above(a: sp.Expr, b: sp.Expr) -> bool:
         return b == sp.oo or (a != sp.oo and domain.implies(sp.Le(a, b, evaluate=False)))

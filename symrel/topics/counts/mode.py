@@ -44,7 +44,7 @@ def neighbours(builder: Builder, definition: Definition) -> sp.Expr | None:
 
 @lru_cache(maxsize=256)
 def mode(definition: Definition) -> Derivation:
-    """Where the ratio falls through 1. The result is the symbol `undecided` if it does so in no simple way."""
+    """Where the ratio falls through 1. The result is `undecided` if it does so in no simple way."""
     builder = opened(definition)
     start, rho = builder.mark(), neighbours(builder, definition)
     if rho is not None and (result := _from_ratio(builder, definition, rho)) is not None:

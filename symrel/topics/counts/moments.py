@@ -43,7 +43,7 @@ def _factorial_moment(definition: Definition, order: int) -> Derivation:
 
 
 def _suits_factorial_moments(definition: Definition) -> bool:
-    """x(x − 1)… cancels against a factorial and sums against a power. A table or a polynomial gains nothing."""
+    """x(x − 1)… goes well with a factorial or a power. A table or a polynomial gains nothing."""
     x, (low, high, formula) = definition.variable, definition.pieces[-1]
     short = (high - low).is_Integer and high - low < FEW
     return not short and not formula.is_rational_function(x) and ratio(formula, x) is not None
@@ -143,7 +143,7 @@ def _diverges_where(definition: Definition, weight: sp.Expr, condition: sp.Basic
 
 
 def or_infinite(derivation: Derivation, definition: Definition, order: sp.Expr) -> Derivation:
-    """A result that needs conditions, as cases. Outside them it is ∞ if the moment is seen to diverge there."""
+    """A result that needs conditions, as cases: ∞ outside them, if its series is seen to diverge there."""
     needs = [c for c in derivation.conditions if not isinstance(c, sp.Ne)]
     if not needs:
         return derivation

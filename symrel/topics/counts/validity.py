@@ -19,6 +19,7 @@ from symrel.steps.checker import check_equality
 from symrel.steps.derivation import Derivation
 from symrel.steps.equations import equation, solution_moves, solved
 from symrel.topics.counts.mass import among, mass, opened, ranges, total_probability
+from symrel.topics.counts.numbers import within_reach
 from symrel.topics.definition import Definition, Piece, Values
 from symrel.topics.requirements import normalisers
 
@@ -56,9 +57,14 @@ def _sign_fault(definition: Definition, point: Point) -> Message | None:
     return None
 
 
+@lru_cache(maxsize=256)
+def _total_probability(definition: Definition) -> Derivation:
+    return within_reach(total_probability(definition), total_probability, definition)
+
+
 def _total(definition: Definition, point: Point) -> mp.mpf | None:
     """By its closed form where that applies, as a long sum is slow."""
-    x, total = definition.variable, total_probability(_free(definition))
+    x, total = definition.variable, _total_probability(_free(definition))
     written = sp.Add(*(sp.Sum(p.formula, (x, p.low, p.high)) for p in ranges(definition)))
     try:
         closed = total.verified and all(holds(condition, point) for condition in total.conditions)
@@ -145,7 +151,7 @@ def _sign_guesses(definition: Definition) -> Iterator[tuple[sp.Basic, ...]]:
 
 def _total_guesses(definition: Definition) -> Iterator[tuple[sp.Basic, ...]]:
     """The conditions that the sum needs, and the value of a symbol that makes it 1."""
-    total = total_probability(definition)
+    total = _total_probability(definition)
     yield total.conditions
     for symbol in normalisers(definition) if total.verified and not total.result.has(sp.oo) else ():
         domain = definition.domain.where(*total.conditions)
@@ -158,7 +164,7 @@ def validity(definition: Definition, values: Values) -> Derivation:
     """The result is true, or the conditions on the symbols under which the model is valid."""
     builder, x, title = opened(definition), definition.variable, Message("topics.validity")
     builder.domain = builder.domain.at(values if definition.provisos else {})
-    start, total = builder.mark(), total_probability(definition)
+    start, total = builder.mark(), _total_probability(definition)
     for piece in ranges(definition):
         with builder.within(inside := among(x, piece.low, piece.high)):
             claim = sp.Ge(piece.formula, 0, evaluate=False)
@@ -184,7 +190,7 @@ def validity(definition: Definition, values: Values) -> Derivation:
 @lru_cache(maxsize=128)
 def normalising_constant(definition: Definition, symbol: sp.Symbol) -> Derivation:
     free = _free(definition)
-    total, builder = total_probability(free), free.builder()
+    total, builder = _total_probability(free), free.builder()
     if not total.result.has(symbol) or check_equality(total.result, sp.S.One, free.domain) != "failed":
         raise ModelError("validity.no_constant")
     builder.include(total.steps, total.conditions)

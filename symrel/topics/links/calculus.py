@@ -1,4 +1,4 @@
-"""The two moves that the links choose for themselves, where the search for a closed form would take a short cut."""
+"""Two moves that the links choose themselves, as the search for a closed form would take a short cut."""
 
 import sympy as sp
 
@@ -15,7 +15,7 @@ from symrel.steps.sums.series import neat
 
 
 def substitute(builder: Builder, u: sp.Symbol, g: sp.Expr, integrand: sp.Expr | None = None) -> bool:
-    """Change the line's integral to u = g, a rising function. `integrand` is a wanted form for the new one."""
+    """Change the line's integral to u = g, a rising function. `integrand` is the new one's form."""
     (old,), domain = outermost(builder.line, sp.Integral), builder.domain
     x, a, b = old.limits[0]
     if integrand is None:
@@ -38,7 +38,7 @@ def _differential(x: sp.Symbol) -> sp.Expr:
 
 
 def by_parts(builder: Builder, lowered: sp.Expr | None = None) -> None:
-    """Lower the power in the line's ∫ c·uⁿ·e⁻ᵘ du by one. `lowered` is a wanted form for the new integrand."""
+    """Lower the power in the line's ∫ c·uⁿ·e⁻ᵘ du by one. `lowered` is the new integrand's form."""
     (old,) = outermost(builder.line, sp.Integral)
     u, a, b = old.limits[0]
     rest = next(factor for factor in sp.Mul.make_args(old.function) if isinstance(factor, sp.exp))

@@ -22,7 +22,7 @@ _MOST_GUESSES = 150
 
 
 def special_case(general: Definition, special: Definition, names: dict[str, Message]) -> Derivation | None:
-    """Its result maps each symbol of `general` to its value. `names` has the "general" and the "special" model's."""
+    """Its result maps each symbol of `general` to its value. `names` holds the two models' names."""
     values = _matching(general, special)
     if values is not None and (clashes := [s for s, v in values.items() if _clashes(s, v, special)]):
         taken = (*general.letters, *special.letters)
@@ -91,7 +91,7 @@ def _admits(symbol: sp.Symbol, value: sp.Expr, special: Definition) -> bool:
 
 
 def _guesses(general: Definition, special: Definition, density: sp.Expr, target: sp.Expr) -> Iterator[Values]:
-    """Values that match the two shapes, perhaps once one symbol has dropped out; then plain changes of letter."""
+    """Values that match the two shapes, perhaps once a symbol has dropped out; then changes of letter."""
     t, unknowns = general.variable, general.symbols
     neutral = [{s: sp.S.One if s.is_positive else sp.S.Zero} for s in unknowns]
     for pinned in ({}, *neutral):
