@@ -24,11 +24,12 @@ class Deriver:
 
     def _problem(self, censoring: str | None = None) -> "Problem":
         """The estimation of the parameters that have no value."""
-        from symrel.topics.likelihood.problem import CENSORING, Problem
+        from symrel.topics.likelihood.problem import CENSORING, Problem, unfolded
 
         if censoring is not None and choice(censoring, "censoring", CENSORING) == "random":
             censoring = "right"
-        return Problem(self._definition.put(self._values), tuple(self._model.parameters.values()), censoring)
+        definition = unfolded(self._definition.put(self._values))
+        return Problem(definition, tuple(self._model.parameters.values()), censoring)
 
     def mle(self, sample: Any = None, *, censoring: str | None = None) -> Derivation:
         """The maximum-likelihood estimator of the free parameters; with a sample, the estimates.

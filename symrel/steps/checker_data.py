@@ -27,11 +27,18 @@ class Design:
 
     times: sp.IndexedBase  # the failures come first
     size: sp.Symbol
-    low: sp.Expr
-    high: sp.Expr
+    stretches: tuple[tuple[sp.Expr, sp.Expr], ...]  # of the support; each gets its share of a seeded sample
     whole: bool = False
     failures: sp.Symbol | None = None  # how many failed, if some did not
     stop: sp.Expr | None = None  # when the test ended, if all survivors were censored together
+
+    @property
+    def low(self) -> sp.Expr:
+        return self.stretches[0][0]
+
+    @property
+    def high(self) -> sp.Expr:
+        return self.stretches[-1][1]
 
     @property
     def ordered(self) -> sp.IndexedBase:
@@ -55,13 +62,12 @@ class SampleDomain(Domain):
     design: Design | None = None
 
     def points(self, *formulas: sp.Basic, tries: int = 24) -> Iterator[Point]:
-        design = self.design
-        assert design is not None
+        design = _design(self)
         own = {design.times.label, design.ordered.label, design.size, design.failures, design.stop}
         conditions = [self.resolve(c) for c in self.conditions]
         on_data = [c for c in conditions if c.has(sp.Indexed) or c.free_symbols & own]
         plain = Domain(tuple(c for c in conditions if c not in on_data))
-        letters = sp.Tuple(*formulas, *on_data, design.low, design.high).free_symbols
+        letters = sp.Tuple(*formulas, *on_data, *design.stretches).free_symbols
         free = [s for s in letters - own if isinstance(s, sp.Symbol) and s not in self.values]
         if design.times in self.values:
             for point in plain.at(self.values).points(sp.Tuple(*free), tries=tries):
@@ -72,10 +78,26 @@ class SampleDomain(Domain):
         for index in range(tries if drawn else 0):
             point = drawn[index % len(drawn)]
             with suppress(NoValue):
-                ends = (float(evaluate(end, point)) for end in (design.low, design.high))
-                point = {**point, **_sample(design, *ends, index)}
+                ends = tuple(tuple(float(evaluate(end, point)) for end in pair) for pair in design.stretches)
+                point = {**point, **_sample(design, ends, index)}
                 if _meets(on_data, point):
                     yield point
+
+    def sign(self, expr: sp.Expr) -> int | None:
+        expr = self.resolve(expr)
+        if not expr.has(sp.Indexed) and not any(s.is_integer for s in expr.free_symbols):
+            return Domain(self.conditions).sign(expr)
+        signs = set()
+        for point in self.points(expr, tries=12):
+            with suppress(NoValue):
+                signs.add(int(mp.sign(evaluate(expr, point, 8))))
+        signs = signs - {0} or signs
+        return signs.pop() if len(signs) == 1 else None
+
+
+def _design(domain: Domain) -> Design:
+    assert isinstance(domain, SampleDomain) and domain.design is not None
+    return domain.design
 
 
 def _meets(conditions: Sequence[sp.Basic], point: Point) -> bool:
@@ -86,12 +108,14 @@ def _meets(conditions: Sequence[sp.Basic], point: Point) -> bool:
 
 
 @lru_cache(maxsize=2048)
-def _sample(design: Design, low: float, high: float, index: int) -> dict[Any, Any]:
+def _sample(design: Design, ends: tuple[tuple[float, ...], ...], index: int) -> dict[Any, Any]:
     draw = random.Random(index)
     size = 3 + index * 2 % 5
     centre, spread = draw.uniform(-1, 1) * min(index, 6) / 4, _SPREADS[index % len(_SPREADS)]
     odds = [10 ** (centre + spread * draw.uniform(-1, 1)) for _ in range(size)]
-    times = [_placed(value, low, high, design.whole, draw) for value in odds]
+    times = [
+        _placed(value, ends[(index + k) % len(ends)], design.whole, draw) for k, value in enumerate(odds)
+    ]
     failures = draw.randint(2, size - 1)
     if design.stop is not None:
         times.sort()
@@ -101,7 +125,8 @@ def _sample(design: Design, low: float, high: float, index: int) -> dict[Any, An
     return design.values(times, failures)
 
 
-def _placed(odds: float, low: float, high: float, whole: bool, draw: random.Random) -> Fraction:
+def _placed(odds: float, ends: tuple[float, ...], whole: bool, draw: random.Random) -> Fraction:
+    low, high = ends
     odds *= 3 if whole else 1
     if math.isfinite(low) and math.isfinite(high):
         value = low + (high - low) * odds / (odds + (3 if whole else 1))
@@ -112,14 +137,14 @@ def _placed(odds: float, low: float, high: float, whole: bool, draw: random.Rand
     return Fraction(round(value) if whole else value)
 
 
-def _status(verdicts: Sequence[bool], domain: SampleDomain) -> Status:
-    given = domain.design is not None and domain.design.times in domain.values
+def _status(verdicts: Sequence[bool], domain: Domain) -> Status:
+    given = _design(domain).times in domain.values
     if False in verdicts:
         return "failed"
     return "checked" if len(verdicts) >= (1 if given else _LEAST) else "unchecked"
 
 
-def check_inequality(claim: sp.Basic, domain: SampleDomain) -> Status:
+def check_inequality(claim: sp.Basic, domain: Domain) -> Status:
     """Whether an inequality holds for every sample tried."""
     claim, verdicts = domain.resolve(claim), []
     for point in domain.points(claim, tries=24):
@@ -131,10 +156,9 @@ def check_inequality(claim: sp.Basic, domain: SampleDomain) -> Status:
     return _status(verdicts, domain)
 
 
-def check_maximum(function: sp.Expr, unknown: sp.Symbol, place: sp.Expr, domain: SampleDomain) -> Status:
+def check_maximum(function: sp.Expr, unknown: sp.Symbol, place: sp.Expr, domain: Domain) -> Status:
     """Whether `function` is highest at `place`, among the values of `unknown` that the sample allows."""
-    design = domain.design
-    assert design is not None
+    design = _design(domain)
     function, place, verdicts = domain.resolve(function), domain.resolve(place), []
     allowed = [
         sp.Le(design.low, design.ordered[1], evaluate=False),
@@ -147,7 +171,7 @@ def check_maximum(function: sp.Expr, unknown: sp.Symbol, place: sp.Expr, domain:
             rivals = [{**point, unknown: value} for value in (*others, point[unknown])]
             top = evaluate(function.xreplace({unknown: place}), point)
             heights = [_height(function, rival) for rival in rivals if _meets(allowed, rival)]
-            possible = _meets(
+            possible = top > -mp.inf and _meets(
                 [c.func(*c.args, evaluate=False).xreplace({unknown: place}) for c in allowed], point
             )
             verdicts.append(possible and all(height <= top + abs(top) * 1e-18 for height in heights))

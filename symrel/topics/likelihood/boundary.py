@@ -23,7 +23,8 @@ def claim(builder: Builder, inequality: sp.Basic, rule: str, why: Message) -> bo
 
 def limits(problem: Problem, unknown: sp.Symbol) -> dict[int, list[sp.Expr]]:
     """The bounds that the data put on an unknown of the support: from above (1) and from below (−1)."""
-    definition, found = problem.definition, {1: [], -1: []}  # type: ignore[var-annotated]
+    definition = problem.definition
+    found: dict[int, list[sp.Expr]] = {1: [], -1: []}
     place = sp.Dummy(positive=definition.low.is_nonnegative or None, real=True)
     for end, extreme, side in ((definition.low, problem.smallest, 1), (definition.high, problem.largest, -1)):
         if not end.has(unknown):

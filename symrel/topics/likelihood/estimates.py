@@ -6,8 +6,9 @@ import sympy as sp
 
 from symrel.algebra.evaluate import NoValue, evaluate, holds
 from symrel.algebra.nodes import Notation
+from symrel.algebra.printing import Math
 from symrel.algebra.substitute import approximate, put, unevaluated
-from symrel.errors import FitError, ModelError
+from symrel.errors import DataError, FitError, ModelError
 from symrel.language import Message
 from symrel.steps.builder import Builder
 from symrel.steps.checker import check_equality
@@ -44,6 +45,7 @@ def estimates(problem: Problem, observed: Observed) -> Derivation:
         if problem.hats[unknown] not in numbers:
             _put_in(builder, problem, unknown, found.solution.formulas[unknown], numbers)
     values = {unknown: numbers[hat] for unknown, hat in problem.hats.items()}
+    _refuse_outside(problem, observed, values)
     builder.conclusions += notes(found)
     if _inside_range(builder, problem, values):
         if not settled:
@@ -78,10 +80,21 @@ def _exact(builder: Builder, formula: sp.Expr) -> sp.Expr:
         return looked_up(written)
     datum, (_, first, last) = datum_of(written), written.limits[0]
     kernel = written.function
-    if kernel.free_symbols - datum.free_symbols or (kernel.is_polynomial(datum) and not kernel.has(sp.Float)):
+    if kernel.free_symbols - datum.free_symbols or _keeps_fractions(kernel):
         times = data[datum.base][first - 1 : last]
-        return sp.Add(*(kernel.xreplace({datum: sp.Rational(time)}) for time in times))
+        return _short(sp.Add(*(kernel.xreplace({datum: sp.Rational(time)}) for time in times)))
     return sp.Float(evaluate(written, data, _DIGITS), _DIGITS)
+
+
+def _keeps_fractions(kernel: sp.Expr) -> bool:
+    whole_powers = all(power.exp.is_Integer and power.exp > 0 for power in kernel.atoms(sp.Pow))
+    plain = all(isinstance(function, sp.Abs | sp.Piecewise) for function in kernel.atoms(sp.Function))
+    return whole_powers and plain and not kernel.has(sp.Float)
+
+
+def _short(number: sp.Expr) -> sp.Expr:
+    """A fraction too long to read, such as a sum of simulated times, as a decimal."""
+    return sp.Float(number, _DIGITS) if number.is_Rational and number.q > 10**9 else number
 
 
 def _put_in(
@@ -164,6 +177,15 @@ def _take_edge(builder: Builder, found: Maximum, top: dict | None, numbers: dict
             numbers[hat] = value
             return
     raise FitError("likelihood.no_estimate", name=", ".join(u.name for u in (unknown, *others)))
+
+
+def _refuse_outside(problem: Problem, observed: Observed, values: dict[sp.Symbol, sp.Expr]) -> None:
+    """One parameter in both ends of the support may have no value that covers the sample."""
+    first, last = (sp.Rational(end(observed.times)) for end in (min, max))
+    for gap, time in ((first - problem.definition.low, first), (problem.definition.high - last, last)):
+        gap = gap.xreplace(values)
+        if gap.is_number and gap < -1e-20 * abs(time):
+            raise DataError("likelihood.outside_support", value=Math(time, True))
 
 
 def _inside_range(builder: Builder, problem: Problem, values: dict[sp.Symbol, sp.Expr]) -> bool:

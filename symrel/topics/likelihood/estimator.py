@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
+from symrel.algebra.nodes import presentable
 from symrel.algebra.substitute import unevaluated
 from symrel.algebra.tidy import merged
 from symrel.errors import ModelError
@@ -68,6 +69,8 @@ def maximum(problem: Problem) -> Maximum:
         if place is not None:
             solution.formulas[unknown] = place
             solution.edges.append(unknown)
+        elif unknown.is_integer:
+            raise ModelError("likelihood.only_whole")
     smooth = [unknown for unknown in problem.unknowns if unknown not in solution.edges]
     for unknown in (u for u in smooth if not problem.bounds_support(u)):
         write_score(builder, problem, unknown)
@@ -156,5 +159,6 @@ def mle(problem: Problem) -> Derivation:
     if not settled:
         builder.conclusions.append(Message("likelihood.check_each_sample"))
     # Every condition is kept: p̂ > 0 is one, though the letter p̂ is positive.
-    derivation = replace(builder.finish(title(problem), _result(found)), conditions=builder.conditions)
+    result = presentable(_result(found))
+    derivation = replace(builder.finish(title(problem), result), conditions=builder.conditions)
     return with_stop(derivation, problem)

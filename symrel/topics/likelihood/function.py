@@ -61,6 +61,9 @@ def log_of(definition: Definition, name: str) -> sp.Expr:
         for term in sp.Add.make_args(multiplied(log)) if log is not None else ():
             factor = sp.Mul(*(f for f in sp.Mul.make_args(term) if f.free_symbols and not f.has(t)))
             kernels[factor][place] += term / factor
+    for factor, row in list(kernels.items()):
+        if next(filter(None, row), sp.S.Zero).could_extract_minus_sign():
+            kernels[-factor] = [-kernel for kernel in kernels.pop(factor)]
     tests = [*(sp.Lt(t, piece.high) for piece in pieces[:-1]), sp.true]
     return sp.Add(*(factor * sp.Piecewise(*zip(row, tests, strict=True)) for factor, row in kernels.items()))
 
@@ -96,25 +99,29 @@ def log_likelihood(problem: Problem) -> sp.Expr:
     return gathered(found + sp.log(_orderings(problem)))
 
 
+def spelled(problem: Problem, data_sum: sp.Sum) -> sp.Expr:
+    """A sum up to n, with the survivors as n − r equal terms."""
+    index, first, _ = data_sum.limits[0]
+    survivors = (problem.n - problem.r) * data_sum.function.xreplace(
+        {datum_of(data_sum): problem.design.stop}
+    )
+    failures = sp.Sum(data_sum.function, (index, 1, problem.r))
+    return sp.Add(failures, survivors, evaluate=False) if first == 1 else survivors
+
+
 def with_stop(derivation: Derivation, problem: Problem) -> Derivation:
     """With each sum over the survivors written as n − r equal terms, if they were all censored together."""
     stop, domain = problem.design.stop, problem.builder().domain
     if stop is None:
         return derivation
 
-    def spelled(data_sum: sp.Sum) -> sp.Expr:
-        index, first, _ = data_sum.limits[0]
-        survivors = (problem.n - problem.r) * data_sum.function.xreplace({datum_of(data_sum): stop})
-        failures = sp.Sum(data_sum.function, (index, 1, problem.r))
-        return sp.Add(failures, survivors, evaluate=False) if first == 1 else survivors
-
     def changes(*formulas: sp.Basic | None) -> dict[sp.Sum, sp.Expr]:
         found = sums_in(sp.Tuple(*(formula for formula in formulas if formula is not None)))
-        return {s: spelled(s) for s in found if s.limits[0][2] == problem.n}
+        return {s: spelled(problem, s) for s in found if s.limits[0][2] == problem.n}
 
     @cache
     def status(data_sum: sp.Sum) -> Status:
-        return check_equality(data_sum, spelled(data_sum), domain)
+        return check_equality(data_sum, spelled(problem, data_sum), domain)
 
     def rewritten(step: Step) -> Step:
         if not (new := changes(step.line, step.label)):

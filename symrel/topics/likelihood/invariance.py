@@ -38,9 +38,11 @@ def quantity(problem: Problem) -> Quantity | None:
     if definition.discrete:
         if not definition.low.is_Integer:
             return None
-        names = (Notation(f"{letter}(X = #1)", definition.low) for letter in ("P", r"\hat{P}"))
+        label, estimate = (Notation(f"{letter}(X = #1)", definition.low) for letter in ("P", r"\hat{P}"))
         chance = merged(put(definition.pieces[0].formula, {t: definition.low}))
-        return Quantity(*names, chance, "first_chance", "given") if _serves(problem, chance) else None
+        return (
+            Quantity(label, estimate, chance, "first_chance", "given") if _serves(problem, chance) else None
+        )
     try:
         mean = moments.mttf(definition)
         if mean.verified and not mean.conditions and _serves(problem, mean.result):
@@ -53,8 +55,10 @@ def quantity(problem: Problem) -> Quantity | None:
     for name, letter in (("hazard", "h"), ("reliability", "R")):
         found = curve(definition, name)
         if _serves(problem, found.formula) and (name == "reliability" or not found.formula.has(t)):
-            names = (Notation(f"{mark}(#1)", t) for mark in (letter, rf"\hat{{{letter}}}"))
-            return Quantity(*names, found.formula, name, worst("proved", *(s.status for s in found.steps)))
+            label, estimate = (Notation(f"{mark}(#1)", t) for mark in (letter, rf"\hat{{{letter}}}"))
+            return Quantity(
+                label, estimate, found.formula, name, worst("proved", *(s.status for s in found.steps))
+            )
     return None
 
 

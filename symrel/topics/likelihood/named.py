@@ -23,7 +23,8 @@ def in_named_sums(problem: Problem) -> Named:
     """Σt is S1, Σt² is S2 and Σ ln t is S_L; over the failures alone they are F1, F2 and F_L, and over the
     censored C1, C2 and C_L. Other sums are U1, U2, …, and the extremes are t_min and t_max.
     """
-    found, letters = maximum(problem), {}  # type: ignore[var-annotated]
+    found = maximum(problem)
+    letters: dict[sp.Expr, sp.Symbol] = {}
 
     def named(formula: sp.Expr) -> sp.Expr:
         for statistic in [*sums_in(formula), *(s for s in _singles(problem) if formula.has(s))]:

@@ -41,7 +41,7 @@ def read_observed(sample: Any) -> Observed:
 def _numbers(values: Any) -> tuple[Fraction, ...]:
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise DataError("likelihood.not_a_sample", value=str(values)[:40])
-    found = []
+    found: list[Fraction] = []
     for value in values:
         if len(found) >= MOST_OBSERVATIONS:
             raise DataError("likelihood.too_long", most=MOST_OBSERVATIONS)

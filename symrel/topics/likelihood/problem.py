@@ -1,19 +1,34 @@
 """What is to be estimated, from what kind of sample, and in which letters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
 
 from symrel.algebra.nodes import Notation
+from symrel.algebra.printing import Math
 from symrel.algebra.substitute import fresh
 from symrel.errors import ModelError
 from symrel.steps.builder import Builder
+from symrel.steps.checker import check_equality
 from symrel.steps.checker_data import Design, SampleDomain
-from symrel.topics.definition import Definition
+from symrel.steps.derivation import SOUND
+from symrel.topics.counts.mass import ranges
+from symrel.topics.definition import Definition, Piece
 
 CENSORING = ("right", "random", "type1", "type2")
 _MOST_UNKNOWNS = 2
+
+
+def unfolded(definition: Definition) -> Definition:
+    """A density in two pieces that mirror each other about a point θ, as one formula in |t − θ|."""
+    if len(definition.pieces) != 2 or definition.given != "pdf" or definition.discrete:
+        return definition
+    (left, right), t = definition.pieces, definition.variable
+    formula = right.formula.xreplace({t: left.high + sp.Abs(t - left.high)})
+    if check_equality(left.formula, formula, definition.domain.where(left.inside(t))) not in SOUND:
+        return definition
+    return replace(definition, pieces=(Piece(left.low, right.high, formula),), curves=())
 
 
 @dataclass(frozen=True)
@@ -27,6 +42,8 @@ class Problem:
             raise ModelError("likelihood.only_whole" if self.parameters else "likelihood.nothing_free")
         if len(self.unknowns) > _MOST_UNKNOWNS:
             raise ModelError("likelihood.too_many", names=[unknown.name for unknown in self.unknowns])
+        if ties := [c for c in self.ranges if isinstance(c, sp.Eq) and c.has(*self.unknowns)]:
+            raise ModelError("likelihood.tied", condition=Math(ties[0]))
         if self.censoring and self.definition.discrete:
             raise ModelError("likelihood.censored_count")
         for piece in self.definition.pieces[:-1]:
@@ -35,8 +52,12 @@ class Problem:
 
     @cached_property
     def unknowns(self) -> tuple[sp.Symbol, ...]:
-        """A whole parameter, such as a number of trials, has no derivative: it is taken as known."""
-        return tuple(parameter for parameter in self.parameters if not parameter.is_integer)
+        """A whole parameter, such as a number of trials, has no derivative: it is taken as known.
+
+        Where there is no other, one that bounds the support may still have its maximum on the boundary.
+        """
+        smooth = tuple(parameter for parameter in self.parameters if not parameter.is_integer)
+        return smooth or tuple(filter(self.bounds_support, self.parameters))
 
     def _letter(self, *names: str) -> sp.Symbol:
         return fresh(names, self.definition.letters, positive=True, integer=True)
@@ -65,11 +86,11 @@ class Problem:
         sign = "positive" if definition.low.is_nonnegative and not definition.discrete else "real"
         times = sp.IndexedBase(definition.variable.name, **{sign: True})
         stop = fresh((f"{times.name}_c", "tau"), definition.letters, **{sign: True})
+        pieces = ranges(definition) if definition.discrete else definition.pieces
         return Design(
             times,
             self.n,
-            definition.low,
-            definition.high,
+            tuple((piece.low, piece.high) for piece in pieces if piece.formula != 0),
             definition.discrete,
             self.r if self.censoring else None,
             {"type1": stop, "type2": times[self.r]}.get(self.censoring or ""),

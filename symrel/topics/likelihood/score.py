@@ -13,11 +13,21 @@ from symrel.errors import ModelError
 from symrel.language import Message
 from symrel.steps.builder import Builder
 from symrel.steps.checker import check_equality
+from symrel.steps.checker_data import check_inequality
+from symrel.steps.derivation import SOUND
 from symrel.steps.equations import equation, solution_moves, solved
 from symrel.steps.moves import Move
-from symrel.topics.likelihood.function import ELL, log_likelihood
+from symrel.topics.likelihood.function import ELL, log_likelihood, spelled
 from symrel.topics.likelihood.problem import Problem
-from symrel.topics.likelihood.sums import derivative, gathered, inside_sums, one_root, opened, over_one_bar
+from symrel.topics.likelihood.sums import (
+    derivative,
+    gathered,
+    inside_sums,
+    one_root,
+    opened,
+    over_one_bar,
+    sums_in,
+)
 
 _PLAIN = ("rearrange", "reciprocal", "collect")
 
@@ -73,6 +83,11 @@ def _isolate(builder: Builder, problem: Problem, unknown: sp.Symbol) -> sp.Expr 
     """From the equation in the last line to the unknown's formula. With none, no line is added."""
     start, gap = builder.mark(), builder.line.lhs
     free = _free_form(gap, unknown)
+    if free is None and problem.design.stop is not None:
+        free = _free_form(
+            gap.xreplace({s: spelled(problem, s) for s in sums_in(gap) if s.limits[0][1] != 1}), unknown
+        )
+        gap = free  # it reads as the line above will, once its survivors are written out
     if free is None or not free.has(unknown):
         return None
     if free != gap:
@@ -80,11 +95,20 @@ def _isolate(builder: Builder, problem: Problem, unknown: sp.Symbol) -> sp.Expr 
             builder, free, gap, "sums", Message("likelihood.take_out", unknown=builder.math(unknown))
         )
     moves = solution_moves(free, sp.S.Zero, unknown, builder.domain)
-    if not solved(moves, unknown) or not _write_moves(builder, moves, unknown):
+    usable = solved(moves, unknown) and _covers_sample(builder, problem, unknown, moves[-1].result.rhs)
+    if not usable or not _write_moves(builder, moves, unknown):
         builder.rewind(start)
         return None
     with_hats(builder, problem)
     return merged(over_one_bar(moves[-1].result.rhs))
+
+
+def _covers_sample(builder: Builder, problem: Problem, unknown: sp.Symbol, root: sp.Expr) -> bool:
+    """Whether the support at this root always holds the sample."""
+    definition = problem.definition
+    gaps = (problem.smallest - definition.low, definition.high - problem.largest)
+    claims = (sp.Ge(gap.xreplace({unknown: root}), 0, evaluate=False) for gap in gaps if gap.has(unknown))
+    return all(check_inequality(claim, builder.domain) in SOUND for claim in claims)
 
 
 def _write_moves(builder: Builder, moves: list[Move], unknown: sp.Symbol) -> bool:
@@ -155,7 +179,7 @@ def _ease(problem: Problem, unknown: sp.Symbol) -> tuple[bool, bool, float]:
 def solve_scores(builder: Builder, problem: Problem, unknowns: list[sp.Symbol], solution: Solution) -> None:
     """Find the zero of these unknowns' scores, and record in `solution` how far that went."""
     waiting = sorted(unknowns, key=lambda unknown: _ease(problem, unknown))
-    solvable = [unknown for unknown in waiting if not problem.bounds_support(unknown)]
+    solvable = list(waiting)
     while solvable:
         for unknown in solvable:
             start = builder.mark()

@@ -12,6 +12,8 @@ from scipy.optimize import minimize
 from symrel.algebra.evaluate import NoValue, Point
 from symrel.algebra.nodes import release
 from symrel.algebra.numeric import vectorise
+from symrel.algebra.numeric.compiler import compile_formulas
+from symrel.algebra.numeric.stable import stable
 from symrel.steps.checker_data import newton_step
 from symrel.topics.likelihood.function import log_of
 from symrel.topics.likelihood.observed import Observed
@@ -28,7 +30,12 @@ def _height(
     definition, t = problem.definition, problem.definition.variable
 
     def compiled(formula: sp.Expr) -> Callable[..., Any]:
-        return vectorise(release(formula.xreplace(known)), [t, *unknowns])
+        # Far from the maximum floats overflow, and doing those points again precisely would be wasted.
+        formula, arguments = release(formula.xreplace(known)), (t, *unknowns)
+        floats = compile_formulas([stable(formula)], arguments)
+        if floats is None:
+            return vectorise(formula, arguments)
+        return lambda *values: floats(*values)[0] + np.zeros(np.broadcast_shapes(*map(np.shape, values)))
 
     logs = [
         compiled(log_of(definition, name)) for name in ("pdf", "reliability")[: 1 + bool(problem.censoring)]

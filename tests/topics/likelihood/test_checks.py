@@ -1,0 +1,104 @@
+"""The checks can fail: a line that a rule got wrong is never shown as right."""
+
+import random
+
+import pytest
+import sympy as sp
+
+import symrel as sr
+from symrel.algebra.domain import Domain
+from symrel.steps.builder import Builder
+from symrel.steps.checker_data import check_inequality, check_maximum, check_roots
+from symrel.steps.checker_laws import GammaLaw, NormalLaw, check_law
+from symrel.steps.derivation import SOUND
+from symrel.topics.likelihood import estimator, score
+from symrel.topics.likelihood.function import log_likelihood
+
+UNIFORM = sr.Lifetime(pdf="1/theta", support=(0, "theta"))
+
+
+def corrupted(line, draw):
+    """The line with a wrong sign, factor, exponent or limit, in one of its terms."""
+    if isinstance(line, sp.Eq):
+        return sp.Eq(line.lhs, corrupted(line.rhs, draw), evaluate=False)
+    changes = [(term, wrong) for term in sp.Add.make_args(line) for wrong in (-term, 2 * term)]
+    for total in sorted(line.atoms(sp.Sum, sp.Product), key=str):
+        index, first, last = total.limits[0]
+        if total.has(sp.Indexed):
+            changes.append((total, total.func(total.function, (index, first + 1, last))))
+            changes.append((total, total.func(total.function**2, (index, first, last))))
+    right, wrong = draw.choice(changes)
+    return line.xreplace({right: wrong}) if line != 0 else sp.S.One
+
+
+@pytest.mark.parametrize(
+    ("model", "censoring"),
+    [
+        (sr.Rayleigh(), None),
+        (sr.Exponential(), "type2"),
+        (sr.Weibull(shape=2), "right"),
+        (sr.Normal(), None),
+        (sr.Poisson(), None),
+    ],
+)
+def test_every_corrupted_line_is_caught(model, censoring, monkeypatch):
+    problem, draw, verdicts = model.derive._problem(censoring), random.Random(7), []
+    estimator.mle(problem)  # so that only the likelihood's own lines are written again
+
+    def spy(owner, name, place):
+        honest = getattr(owner, name)
+
+        def both(builder, *arguments, **options):
+            start, wrong = builder.mark(), list(arguments)
+            wrong[place] = corrupted(arguments[place], draw)
+            verdicts.append((wrong[place], honest(builder, *wrong, **options)))
+            builder.rewind(start)
+            return honest(builder, *arguments, **options)
+
+        monkeypatch.setattr(owner, name, both)
+
+    spy(Builder, "equal", 0)
+    spy(Builder, "state", 1)
+    spy(Builder, "rewrite", 0)
+    spy(score, "_set_to_zero", 0)
+    monkeypatch.setattr(estimator, "maximum", estimator.maximum.__wrapped__)
+    estimator.checked_maximum.__wrapped__(problem)
+    assert len(verdicts) >= 7
+    assert [line for line, accepted in verdicts if accepted] == []
+
+
+def test_only_the_largest_observation_maximises_the_uniforms_likelihood():
+    problem = UNIFORM.derive._problem()
+    (theta,), domain = problem.unknowns, problem.builder().domain
+    places = [problem.largest, problem.smallest, problem.median, 1.001 * problem.largest]
+    statuses = [check_maximum(log_likelihood(problem), theta, place, domain) for place in places]
+    assert statuses == ["checked", "failed", "failed", "failed"]
+
+
+def test_an_inequality_that_only_some_samples_meet_fails():
+    problem = sr.Exponential().derive._problem()
+    total, domain = sp.Sum(problem.datum, (problem.i, 1, problem.n)), problem.builder().domain
+    assert check_inequality(sp.Gt(total, problem.largest, evaluate=False), domain) == "checked"
+    assert check_inequality(sp.Gt(total, problem.n, evaluate=False), domain) == "failed"
+
+
+def test_a_root_good_to_ten_digits_is_not_enough():
+    x, y = sp.symbols("x y", positive=True)
+    gaps, root = [x * y - 2, x - y], sp.sqrt(2).n(25)
+    assert check_roots(gaps, {x: root, y: root}, Domain()) == "checked"
+    assert check_roots(gaps, {x: root, y: root + 1e-10}, Domain()) == "failed"
+
+
+def test_a_law_with_the_wrong_degrees_of_freedom_fails():
+    n, i, j = sp.symbols("n i j", integer=True, positive=True)
+    b, least, y = sp.Symbol("b", positive=True), sp.Symbol("least"), sp.IndexedBase("y")
+    squares = sp.Sum((y[i] - sp.Sum(y[j], (j, 1, n)) / n) ** 2, (i, 1, n))
+    cases = [
+        (sp.Sum(y[i], (i, 1, n)), GammaLaw(sp.S(2), b), GammaLaw(2 * n, b)),
+        (sp.Sum(y[i] - least, (i, 1, n)), GammaLaw(sp.S.One, b), GammaLaw(n - 1, b)),
+        (squares, NormalLaw(sp.S(3), b), GammaLaw((n - 1) / 2, 1 / (2 * b))),
+    ]
+    for statistic, each, law in cases:
+        assert check_law(statistic, least, n, each, law, Domain()) in SOUND
+        for wrong in (law._replace(shape=law.shape + sp.S.Half), law._replace(rate=2 * law.rate)):
+            assert check_law(statistic, least, n, each, wrong, Domain()) == "failed"
