@@ -1,6 +1,7 @@
 """What an exercise file must satisfy beyond its shape."""
 
 import json
+import re
 from functools import lru_cache
 from string import ascii_lowercase
 
@@ -14,7 +15,9 @@ from symrel.exercises.schema import FORMAT, Data, Given, ModelSpec, Part, Spec, 
 from symrel.exercises.statement import PLACEHOLDER
 from symrel.exercises.values import symbol_name
 from symrel.language import Message
+from symrel.models.systems import MOST_COMPONENTS
 
+_EATEN = re.compile(r"[\x08\x0c]|\t(?=heta|imes|au|ext|o\b)|\r(?=ho|ight)")  # \beta, \frac, \theta, \rho
 _ALWAYS = {"ask", "text", "id", "name", "points", "tolerance", "figures", "exact", "unit"}
 _FORMS = ({"at_least", "at_most"}, {"choose"}, {"working"}, {"find_error"})
 _FITTING = {"fit", "positions", "intercept"}
@@ -103,9 +106,18 @@ class _Checker:
             self.only(keys & {"k"}, {"k"} if model.system == "k_out_of_n" else set(), place, model.system)
             for name in model.of:
                 self.among(name, earlier, f"{place}.of")
+            self.require(
+                self.size(model) <= MOST_COMPONENTS,
+                f"{place}.of",
+                "too_many_components",
+                most=MOST_COMPONENTS,
+            )
         if keys & _FITTING:
             self.require(model.fit, f"{place}.fit", "missing")
             self.require(self.spec.data, "data", "missing")
+
+    def size(self, model: ModelSpec) -> int:
+        return sum(self.size(self.models[name]) for name in model.of) or 1
 
     def data(self, data: Data) -> None:
         keys = data.present()
@@ -123,6 +135,7 @@ class _Checker:
     def placeholders(self, key: str, words: dict[str, str]) -> None:
         known = [*self.spec.given, *self.models, *["data"] * bool(self.spec.data)]
         for text in words.values():
+            self.require(not _EATEN.search(text), key, "eaten_backslash")
             for name in PLACEHOLDER.findall(text):
                 self.among(name, known, key)
 

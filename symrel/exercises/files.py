@@ -21,7 +21,7 @@ def bundled_names() -> list[str]:
 
 
 def locate(name_or_path: str | os.PathLike[str], folder: Path | None = None) -> Path:
-    """A bare name is a bundled exercise, or else NAME.toml in `folder`. Anything else is a path from there."""
+    """A bundled exercise by its name, or else a file in `folder`, whose ending may be left off."""
     if not isinstance(name_or_path, str | os.PathLike):
         raise ExerciseError("authoring.not_a_name", kind=type(name_or_path).__name__)
     name = os.fspath(name_or_path)

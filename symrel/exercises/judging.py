@@ -10,6 +10,7 @@ from symrel.errors import FormulaError
 from symrel.exercises.mark import Mark
 from symrel.exercises.reading import (
     Key,
+    as_number,
     cells,
     conditions_of,
     formula_in,
@@ -62,6 +63,7 @@ def _marked(verdict: Verdict, key: Key) -> Mark:
 
 
 def _number(key: Key, answer: object, value: Any) -> Verdict:
+    answer = as_number(answer)
     return compare_number(
         answer, float(value), unit=translated(key["unit"]), tolerance=key["tolerance"], figures=key["figures"]
     )
@@ -74,7 +76,7 @@ def _formula(key: Key, answer: object, value: Any) -> Verdict:
     if verdict.outcome == "unreadable" and key.get("sums"):
         # Sums written out, in place of their names or beside them.
         wider = (*symbols, *symbols_of(key, "observed"))
-        meanings = {s: formula_in(key["sums"][s.name], wider) for s in symbols if s.name in key["sums"]}
+        meanings = {s: formula_in(key["sums"][s.name], wider) for s in wider if s.name in key["sums"]}
         reading = read_formula(answer, wider).expr
         return replace(
             compare(reading.xreplace(meanings), expected.xreplace(meanings), wider, assume=conditions),

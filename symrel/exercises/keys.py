@@ -9,24 +9,27 @@ import sympy as sp
 
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate
+from symrel.algebra.nodes import presentable
 from symrel.algebra.printing import text
 from symrel.algebra.reading.arithmetic import CALCULUS
 from symrel.errors import ExerciseError
 from symrel.exercises.asks.of_formulas import parameter_of
-from symrel.exercises.asks.of_likelihoods import setting_of
+from symrel.exercises.asks.of_likelihoods import sums_of
 from symrel.exercises.asks.of_models import QUANTITIES, written_arguments
 from symrel.exercises.asks.question import YES_NO, Question
 from symrel.exercises.asks.table import ASKS, bounds, cases, compared, has_target, scale_of, unit_of, working
 from symrel.exercises.faults import Spoilt
 from symrel.exercises.general import general, numbers
 from symrel.exercises.reading import FLAGS, Key, conditions_of, symbols_of
+from symrel.exercises.scene import FUNCTIONS
 from symrel.exercises.slips import slips
-from symrel.exercises.statement import defining
 from symrel.exercises.values import symbol_name
 from symrel.language import number, using
 from symrel.steps.derivation import Derivation
+from symrel.topics.definition import LETTERS
 
 TOLERANCE = 0.01
+_ROUNDING = 1e-10  # what floats may lose of an exact answer
 _BLANK = {"unit": None, "tolerance": None, "figures": None, "symbols": {}, "options": [], "slips": []}
 
 
@@ -58,8 +61,8 @@ def make_key(q: Question, right: Any, earlier: list[Key]) -> Key:
 
 
 @lru_cache(maxsize=4096)
-def written(formula: sp.Basic) -> str:
-    return text(formula, decimals=True)
+def written(formula: sp.Basic, decimals: bool = True) -> str:
+    return text(formula, decimals=decimals)
 
 
 def _plain(value: Any) -> Any:
@@ -69,26 +72,26 @@ def _plain(value: Any) -> Any:
     return value if math.isfinite(value) else str(value)
 
 
-def _typed(value: Any, figures: int) -> str:
+def _typed(value: Any, key: Key) -> str:
+    """As a student might type it, with figures to spare."""
     if isinstance(value, list):
-        return "; ".join(_typed(each, figures) for each in value)
-    return written(value) if isinstance(value, sp.Basic) else number(value, figures).replace("−", "-")
+        return "; ".join(_typed(each, key) for each in value)
+    if _is_formula(value):
+        return written(value, key["decimals"])
+    figures = max(6, (key["figures"] or 0) + 2, math.ceil(2 - math.log10(key["tolerance"] or 1)))
+    return number(value, min(figures, 15)).replace("−", "-")
 
 
 def _number_key(q: Question, right: float | list[float]) -> Key:
     tolerance, figures = _accuracy(q, right)
-    shown = max(6, (figures or 0) + 2, 12 if tolerance == 0 else math.ceil(2 - math.log10(tolerance or 1)))
-    return {
+    key = {"tolerance": _ROUNDING if tolerance == 0 else tolerance, "figures": figures}
+    from_origin = q.part.at is None and q.part.ask in ("empirical_reliability", "empirical_cdf")
+    return key | {
         "kind": "table" if isinstance(right, list) else "number",
         "value": _plain(right),
-        "answer": _typed(right, min(shown, 15)),
+        "answer": _typed(right, key),
         "unit": unit_of(q),
-        "tolerance": tolerance if tolerance != 0 else 1e-11,
-        "figures": figures,
-        # The row for time 0 says nothing, and many leave it out.
-        "from_origin": isinstance(right, list)
-        and q.part.at is None
-        and q.part.ask in ("empirical_reliability", "empirical_cdf"),
+        "from_origin": from_origin,  # the row for time 0 says nothing, and many leave it out
     }
 
 
@@ -120,32 +123,38 @@ def _flags(symbols: Iterable[sp.Symbol]) -> dict[str, list[str]]:
 
 
 def _formula_key(q: Question, right: sp.Expr) -> Key:
-    symbols, conditions, sums = list(right.free_symbols), [], {}
-    if q.part.sums:
-        setting = setting_of(q)
-        symbols = [*(group.count for group in setting.groups), *setting.meanings, *symbols]
-        sums = {name.name: written(meaning) for name, meaning in setting.meanings.items()}
+    """Every symbol of the model may be typed, so that their list does not give the answer away."""
+    symbols, conditions, meanings, observed = list(right.free_symbols), [], {}, []
+    if sums := sums_of(q):
+        meanings = {name.name: written(meaning) for name, meaning in sums.meanings.items()}
+        x = sums.problem.definition.variable
+        observed = [x, sp.Symbol(f"{x.name}_bar", **{"positive" if x.is_positive else "real": True})]
+        meanings[observed[1].name] = written(
+            sp.Sum(sums.problem.datum, (sums.problem.i, 1, sums.problem.n)) / sums.problem.n
+        )
+        symbols += [sums.problem.n, sums.problem.r, *sums.meanings]
     if q.part.model:
-        model = q.built.unfitted if q.part.sums else q.model
+        model = q.built.unfitted if sums else q.model
         symbols, conditions = [*model.parameters.values(), *symbols], list(model.conditions)
         if any(s.name == model.variable.name for s in right.free_symbols):
             ends = zip((sp.Ge, sp.Le) if model.discrete else (sp.Gt, sp.Lt), model.support, strict=True)
-            conditions += [side(model.variable, end) for side, end in ends if end.is_finite is not False]
-        if (
-            q.part.ask in ("mgf", "moment", "mean", "mttf", "variance", "std", "quantile", "life")
-            and right.free_symbols
-        ):
-            conditions += _derivation(q).conditions
-    names = {s.name for s in symbols}
-    kept = [c for c in conditions if c.free_symbols and {s.name for s in c.free_symbols} <= names]
+            conditions += [side(model.variable, end) for side, end in ends if not end.is_infinite]
+        if q.part.ask not in (*FUNCTIONS, "parameter") and not sums:
+            conditions += derivation_of(q).conditions
+    flags = _flags(symbols)
+    kept = [c for c in conditions if c.free_symbols and {s.name for s in c.free_symbols} <= flags.keys()]
+    decimals = bool(q.part.model) and q.model._definition.decimals
     return {
         "kind": "formula",
         "value": written(right),
-        "answer": written(right),
-        "symbols": _flags(symbols),
+        "answer": written(
+            right, decimals := decimals or any(min(abs(r.p), r.q) > 20 for r in right.atoms(sp.Rational))
+        ),
+        "decimals": decimals,
+        "symbols": flags,
         "assume": list(dict.fromkeys(map(written, kept))),
-        "sums": sums,
-        "observed": _flags([q.built.unfitted.variable] if sums else []),
+        "sums": meanings,
+        "observed": _flags(observed),
         "exact": q.part.exact,
     }
 
@@ -158,72 +167,60 @@ def derivation_of(q: Question) -> Derivation:
     return found[-1]
 
 
-def _derivation(q: Question) -> Derivation:
-    return (
-        derivation_of(q)
-        if q.model.values
-        else _symbolic_derivation(q.model, q.part.ask, tuple(map(q.typed, written_arguments(q))))
-    )
-
-
-@lru_cache(maxsize=512)
-def _symbolic_derivation(model: Any, ask: str, arguments: tuple[Any, ...]) -> Derivation:
-    return QUANTITIES[ask](model.derive, *arguments)
-
-
 def _working_key(q: Question, key: Key) -> Key:
     """The key of the last line, and what the lines before it may rely on."""
     if key["kind"] == "table":
         raise ExerciseError("authoring.no_derivation")
-    steps = derivation_of(q).steps
-    premises, symbols = [], {}
-    if q.part.ask in QUANTITIES:
-        label, formula = defining(q.built.model)
-        premises = [f"{written(label)} = {written(formula)}"] if not q.model.discrete else []
-        premises += [
-            f"{s.name} = {written(q.built.model.values[role])}"
-            for role, s in (q.built.general.parameters if q.built.general else {}).items()
-            if role in q.built.model.values
-        ]
-        symbols = _flags([q.model.variable])
+    about_model = q.part.ask in QUANTITIES
     return {
         "kind": "working",
         "final": key["kind"],
-        "premises": premises,
-        "variables": symbols,
-        "calculus": any(step.line.has(*CALCULUS) for step in steps),
+        "premises": _premises(q) if about_model else [],
+        "variables": _flags([q.model.variable, *q.model.parameters.values()] if about_model else []),
+        "calculus": any(step.line.has(*CALCULUS) for step in derivation_of(q).steps),
     }
+
+
+def _premises(q: Question) -> list[str]:
+    """The parameters' values and the model's functions. After an age, R might mean either of two."""
+    model, symbols = q.built.model, q.built.general.parameters if q.built.general else {}
+    facts = [(symbol, model.values[role]) for role, symbol in symbols.items() if role in model.values]
+    if not model.discrete:
+        names = LETTERS if q.part.after is None else [model._definition.given]
+        facts += [(LETTERS[name](model.variable), presentable(model.formula(name))) for name in names]
+    return [f"{written(name)} = {written(value)}" for name, value in facts if not value.has(*CALCULUS)]
 
 
 def _slips(q: Question, right: Any, key: Key) -> list[dict[str, Any]]:
     """Those that can be told apart from the right answer and from each other."""
     seen, kept = [_marks(right, key)], []
-    margin = 2 * max(key["tolerance"] or 0, 5 * 10.0 ** -(key["figures"] or 99), 1e-9)
     for name, wrong in slips(q):
-        marks = _marks(wrong, key) if isinstance(wrong, list) == isinstance(right, list) else None
-        if marks is None or (key["kind"] == "formula") != isinstance(wrong, sp.Basic):
+        if isinstance(wrong, list) != isinstance(right, list) or _is_formula(wrong) != _is_formula(right):
             continue
-        if not any(_alike(marks, other, margin) for other in seen if other is not None):
+        if not (_is_formula(wrong) or _plausible(wrong)) or (marks := _marks(wrong, key)) is None:
+            continue
+        if not any(_alike(marks, other, key) for other in seen if other is not None):
             seen.append(marks)
-            value = written(wrong) if isinstance(wrong, sp.Basic) else wrong
-            kept.append({"id": name, "value": value, "answer": _typed(wrong, 12 if margin < 1e-4 else 6)})
+            value = written(wrong) if _is_formula(wrong) else wrong
+            kept.append({"id": name, "value": value, "answer": _typed(wrong, key)})
     return kept
 
 
+def _is_formula(value: Any) -> bool:
+    return isinstance(value, sp.Basic)
+
+
+def _plausible(wrong: float | list[float]) -> bool:
+    """Whoever hands in 0, 1 or ∞ may have had any reason."""
+    if isinstance(wrong, list):
+        return all(map(math.isfinite, wrong))
+    return 1e-30 < abs(wrong) < 1e30 and abs(wrong - 1) > 1e-9
+
+
 def _marks(value: Any, key: Key) -> list[Any] | None:
-    """Numbers that tell one answer from another. None for an answer that nobody would hand in."""
-    if not isinstance(value, sp.Basic):
-        found = value if isinstance(value, list) else [value]
-        if (
-            value is not key.get("value")
-            and _plain(value) != key["value"]
-            and not all(map(math.isfinite, found))
-        ):
-            return None
-        degenerate = not isinstance(value, list) and (
-            abs(value) < 1e-30 or abs(value) > 1e30 or abs(value - 1) < 1e-9
-        )
-        return None if degenerate and _plain(value) != key["value"] else found
+    """Numbers that tell one answer from another. None for a formula that nobody could type."""
+    if not _is_formula(value):
+        return value if isinstance(value, list) else [value]
     if not {s.name for s in value.free_symbols} <= key["symbols"].keys() or value.has(sp.Float, sp.Integral):
         return None
     try:
@@ -242,17 +239,28 @@ def _points_of(symbols: tuple[sp.Symbol, ...], conditions: tuple[sp.Basic, ...])
     return [{s.name: value for s, value in point.items()} for point in points]
 
 
-def _alike(one: list[Any], other: list[Any], margin: float) -> bool:
-    return len(one) == len(other) and all(
-        a == b or abs(a - b) <= margin * min(abs(a), abs(b)) for a, b in zip(one, other, strict=True)
-    )
+def _alike(one: list[Any], other: list[Any], key: Key) -> bool:
+    """Whether an answer could be accepted for both."""
+
+    def reach(value: Any) -> Any:
+        last = (
+            10.0 ** (math.floor(math.log10(abs(value))) + 1 - key["figures"])
+            if key["figures"] and value
+            else 0
+        )
+        return max(abs(value) * (key["tolerance"] or 1e-9), last / 2)
+
+    def near(a: Any, b: Any) -> bool:
+        return a == b or (abs(a - b) < math.inf and abs(a - b) <= reach(a) + reach(b))
+
+    return len(one) == len(other) and all(map(near, one, other))
 
 
 def _basis(q: Question, earlier: list[Key]) -> dict[str, Any]:
     """What follow-through needs to work the part again from a student's own earlier answers."""
     part, scene = q.part, q.scene
     basis: dict[str, Any] = {
-        "about": scene.components(q.subject) if len(part.model) == 1 else list(part.model),
+        "about": scene.related(q.subject) if len(part.model) == 1 else list(part.model),
         "scale": float(scale_of(q)),
         "facts": ASKS[part.ask].facts(q) if earlier and not (part.choose or has_target(q)) else {},
     }

@@ -1,5 +1,6 @@
 """Mark typed answers against their keys. It is pure: no exercise is loaded and nothing is derived."""
 
+import re
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,6 +15,7 @@ from symrel.language import Message
 
 __all__ = ["Mark", "mark_all", "mark_part", "marked", "slip_advice", "slip_name"]
 
+_CALCULUS = re.compile(r"[∫∑Σ∏Π∂′]|\bd\S*/d|\blim")  # as our printer writes them
 RESULT_ALONE = 0.5  # the score of a right result whose working is missing or wrong
 
 
@@ -65,61 +67,38 @@ def _mark_result(key: Key, answer: object, earlier: Sequence[Earlier]) -> Mark:
 
 
 def _with_working(key: Key, answer: object, result: Mark) -> Mark:
-    from symrel.algebra.reading.arithmetic import CALCULUS
     from symrel.steps.working import check_working
 
+    symbols = key["variables"] | key["symbols"]
+    real = [f"{name} real" for name, flags in symbols.items() if "nonnegative" not in flags]
     try:
-        lines, premises = working_lines(answer), key["premises"]
-        real = [
-            f"{name} real"
-            for name, flags in (key["variables"] | key["symbols"]).items()
-            if "nonnegative" not in flags
-        ]
-        steps = check_working([*premises, *lines], assume=[*real, *conditions_of(key)]).steps[len(premises) :]
+        lines = working_lines(answer)
+        premises = [premise for premise in key["premises"] if _needed(premise, lines)]
+        working = check_working([*premises, *lines], assume=[*real, *conditions_of(key)])
     except SymrelError as error:
         return Mark("unreadable", _notes=(error.message,))
+    steps = working.steps[len(premises) :]
     for place, step in enumerate(steps, 1):
-        if step.status in ("failed", "unchecked"):
-            # The reason for a wrong last line may spell out what that line should be.
-            told = place < len(steps) or step.status == "unchecked"
-            note = Message(
-                "exercise.in_line",
-                line=place,
-                problem=step.why if told else Message("exercise.does_not_follow"),
-            )
-            if step.status == "unchecked":
-                return Mark("unreadable" if step.rule == "unreadable" else "undecided", _notes=(note,))
+        if step.status == "unchecked":
+            note = Message("exercise.in_line", line=place, problem=step.why)
+            return Mark("unreadable" if step.rule == "unreadable" else "undecided", _notes=(note,))
+        if step.status == "failed":
+            # Saying what changed would give the answer away on a last line, or one that names a function.
+            secret = place == len(steps) or step.label is not None
+            problem = Message("exercise.does_not_follow") if secret else step.why
+            note = Message("exercise.in_line", line=place, problem=problem)
             return replace(_for_result_alone(result), _notes=(note,))
-    shown = sum(step.status != "given" for step in steps) >= 1 and len(steps) > 1
-    shown = shown and (
-        not key["calculus"] or any(step.line.has(*CALCULUS) for step in steps) or _has_calculus(lines)
-    )
-    return (
-        result
-        if shown or not result
-        else replace(_for_result_alone(result), _notes=(Message("exercise.show_working"),))
-    )
+    read = " ".join(row["read"] for row in working.to_dict()["steps"][len(premises) :])
+    enough = read.count("=") > 1 or len(steps) > 1
+    if result and not (enough and (_CALCULUS.search(read) or not key["calculus"])):
+        return replace(_for_result_alone(result), _notes=(Message("exercise.show_working"),))
+    return result
 
 
-def _has_calculus(lines: list[object]) -> bool:
-    """On any side of a line, where a step keeps only the last."""
-    signs = (
-        "∫",
-        "\\int",
-        "integra",
-        "∑",
-        "Σ",
-        "\\sum",
-        "sum(",
-        "diff(",
-        "derivative",
-        "d/d",
-        "\\frac{d",
-        "∂",
-        "\\partial",
-        "'",
-    )
-    return any(sign.lower() in str(line).lower() for line in lines for sign in signs)
+def _needed(premise: str, lines: list[object]) -> bool:
+    """A function is defined only for working that uses it, since h is also the hour."""
+    call = re.compile(rf"{re.escape(premise[0])}['′]*\s*(\\left)?\(")
+    return premise[1] != "(" or any(call.search(line) for line in lines if isinstance(line, str))
 
 
 def _for_result_alone(result: Mark) -> Mark:

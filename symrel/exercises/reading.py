@@ -17,7 +17,7 @@ from symrel.algebra.reading.names import Names
 from symrel.data.tables import fold
 from symrel.errors import FormulaError
 from symrel.exercises.values import translated
-from symrel.language import LANGUAGES, Message
+from symrel.language import Message
 from symrel.language.message import catalogue
 
 Key = dict[str, Any]
@@ -26,7 +26,7 @@ FLAGS = ("real", "nonnegative", "positive", "integer")
 LONGEST = 20_000  # characters of a table or of working; a formula has its own, shorter limit
 MOST_CELLS = 250
 _LINE = re.compile(
-    r"(?:(?:the |a )?(?:line|linha|step|passo|l)\s*)?(?:n[oº°.]*\s*)?[#(]?\s*(\d{1,3})\s*[).ªa]?(?:\s*(?:line|linha))?"
+    r"(?:(?:the |a )?(?:line|linha|step|passo|l) ?)?(?:n[oº°.]* ?)?[#(]? ?(\d{1,3}) ?[).ªa]?(?: ?li\w+)?"
 )
 
 
@@ -102,35 +102,40 @@ def option_label(option: str) -> Message:
     )
 
 
+def _phrases(name: str) -> list[str]:
+    """A catalogue entry's alternatives, in every language."""
+    entry = catalogue("exercise").get(name, {})
+    return [fold(phrase) for wording in entry.values() for phrase in wording.split("|")]
+
+
+def as_number(answer: object) -> object:
+    """A word for a divergent integral is ∞."""
+    return (
+        "oo"
+        if isinstance(answer, str) and len(answer) < 40 and fold(answer) in _phrases("also_infinite")
+        else answer
+    )
+
+
 def read_option(answer: object, options: Iterable[str]) -> str:
     """The option that the answer names, in either language."""
-    options, words = list(options), catalogue("exercise")
+    options, fillers = list(options), _phrases("fillers")
     if type(answer).__name__ in ("bool", "bool_"):
         answer = "yes" if answer else "no"
-    typed = _words(
-        _short(answer) if isinstance(answer, str) else str(answer)[:100] if isinstance(answer, int) else ""
-    )
-    spellings = {
-        _words(spelling): option
-        for option in options
-        for entry in (words.get(f"option_{option}"), words.get(f"also_{option}"))
-        for language in LANGUAGES
-        for spelling in (entry[language].split("|") if entry else [option])
-    }
-    spellings |= {_words(option): option for option in options}
-    # "No, it is not met" is an answer; "yes or no" is not.
-    first, *rest = (
-        (_words(clause) for clause in re.split(r"[,.;:!]", answer)) if isinstance(answer, str) else [typed]
-    )
-    agreed = all(spellings.get(clause, spellings.get(first)) == spellings.get(first) for clause in rest)
-    found = spellings.get(typed) or (spellings.get(first) if agreed else None)
-    if found is None:
+    typed = _short(answer) if isinstance(answer, str) else ""
+    spellings = {phrase: o for o in options for phrase in (*_phrases(f"option_{o}"), *_phrases(f"also_{o}"))}
+    spellings |= {fold(option): option for option in options}
+
+    def meant(clause: str) -> str | None:
+        words = fold(clause).split()
+        kept = [word for word in words if word not in fillers or word in map(fold, options)]
+        return spellings.get(" ".join(words)) or spellings.get(" ".join(kept))
+
+    # "No, it is not met" is an answer; "yes, no" is not.
+    first, *rest = map(meant, re.split(r"[,.;:!]", typed))
+    if (found := meant(typed) or (first if set(rest) <= {first, None} else None)) is None:
         raise FormulaError("exercise.not_an_option", options=[option_label(option) for option in options])
     return found
-
-
-def _words(text: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", fold(text)))
 
 
 def read_line(answer: object, count: int) -> int:
@@ -159,7 +164,7 @@ def working_lines(answer: object) -> list[object]:
 
 
 def how_read(form: Mapping[str, Any], answer: object) -> Message:
-    """ "I read this as …", for a part of which only the form is known. Raises FormulaError if it cannot be read."""
+    """How an answer is read, for a part of which only the form is known. Raises FormulaError if it is not."""
     kind, unit = form["kind"], translated(form.get("unit"))
     if kind == "choice":
         return Message("compare.read", formula=option_label(read_option(answer, form["options"])))
@@ -177,7 +182,7 @@ def how_read(form: Mapping[str, Any], answer: object) -> Message:
         values = [_in_cell(place, cell, unit) for place, cell in enumerate(cells(answer), 1)]
         return Message("exercise.read_values", count=len(values), values=values)
     if kind == "number":
-        verdict = compare_number(answer, 0.0, unit=unit, tolerance=0.0)
+        verdict = compare_number(as_number(answer), 0.0, unit=unit, tolerance=0.0)
         if verdict.read_as is None:
             raise FormulaError("authoring.plain", problem=verdict.why)
         return verdict.read_as

@@ -18,7 +18,7 @@ _NEEDS = {"number": (), "formula": (), "table": (), "working": (), "choice": ("o
 def question(
     name: str, parts: Mapping[str, Mapping[str, Any]], *, assignment: str = "", student: str = ""
 ) -> "Assigned":
-    """`symrel assign` writes this call. `parts` says how each part's answer is read: `{"a": {"kind": "number"}}`."""
+    """`symrel assign` writes this call. `parts` says how each answer is read: `{"a": {"kind": "number"}}`."""
     forms = list(parts.values()) if isinstance(parts, Mapping) else []
     if not forms or not all(
         isinstance(form, Mapping) and all(need in form for need in _NEEDS.get(str(form.get("kind")), ["?"]))

@@ -137,9 +137,18 @@ class Scene:
         found = fit(model, self.sample, method=spec.fit, positions=spec.positions, intercept=spec.intercept)
         return Built(found.model, model, general, found)
 
-    def components(self, name: str) -> list[str]:
-        """The model and all that it is made of."""
-        return [name, *dict.fromkeys(n for each in self.specs[name].of for n in self.components(each))]
+    def related(self, name: str) -> list[str]:
+        """The model, all that it is made of, and any that is the same but for being fitted."""
+        own = self.specs[name]
+        plain = own.model_dump(exclude={"fit", "positions", "intercept"})
+        twins = (
+            n
+            for n, spec in self.specs.items()
+            if own.fit and not spec.fit and spec.model_dump(include=set(plain)) == plain
+        )
+        return list(
+            dict.fromkeys([name, *twins, *(n for each in dict.fromkeys(own.of) for n in self.related(each))])
+        )
 
     def _system(self, spec: ModelSpec) -> tuple[None, Any]:
         parts = [self.built(name).model for name in spec.of]

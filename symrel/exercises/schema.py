@@ -128,6 +128,7 @@ class Options(Table):
     after: Value = None
     sums: dict[str, str] = {}
     failure_sums: dict[str, str] = {}
+    censored: bool = False
     positions: str | None = None
     classes: Value = None
     edges: Values = []

@@ -132,7 +132,7 @@ def shown_answer(key: Key, right: Any) -> str:
         return option_label(right).to_markdown()
     unit = escape((translated(key["unit"]) or "").replace("^2", "²"))
     if isinstance(right, sp.Basic):
-        return Math(right, True).to_markdown()
+        return Math(right, key["decimals"]).to_markdown()
     cells = key["answer"].replace("∞", "oo").split("; ")
     return " ".join(filter(None, ["; ".join(f"${_numeral(cell)}$" for cell in cells), unit]))
 

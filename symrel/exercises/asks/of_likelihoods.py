@@ -1,6 +1,6 @@
 """Questions about a likelihood: in named sums, or at the exercise's data."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -14,134 +14,135 @@ from symrel.algebra.substitute import put
 from symrel.errors import ExerciseError
 from symrel.exercises.asks.of_formulas import parameter_of, unknown_fact
 from symrel.exercises.asks.question import Ask, Note, Question
-from symrel.exercises.asks.sums import FAILURES, SIZE, Sums
+from symrel.exercises.asks.sums import Named, Sums
 from symrel.exercises.values import symbol_name
 from symrel.inference.tabulation import display, tex
 from symrel.language import Message
 from symrel.steps.builder import Builder
 from symrel.steps.derivation import Derivation
+from symrel.topics.likelihood.estimator import maximum, mle
+from symrel.topics.likelihood.function import ELL, log_likelihood, write_likelihood
+from symrel.topics.likelihood.score import score, score_label, write_score
+from symrel.topics.likelihood.sums import derivative
 
 MOST_FACTORS = 50
 _LOG_LIKELIHOOD = Notation(r"\ell")
+_IN_SUMS = "sums failure_sums censored"
 
 
-@dataclass(frozen=True)
-class Setting:
-    """A model and the sums over all units and, if some are right-censored, over the failures."""
+def sums_of(q: Question) -> Sums | None:
+    """None unless the part's answer is a formula for any sample."""
+    part = q.part
+    at_data = part.ask == "log_likelihood" and q.scene.observations and not part.sums
+    if at_data or part.ask not in ("log_likelihood", "score", "second_derivative", "estimator"):
+        return None
+    problem = q.built.unfitted.derive._problem("right" if part.censored or part.failure_sums else None)
+    own = {symbol.name: symbol for symbol in (*problem.definition.letters, problem.n, problem.r)}
 
-    model: Any
-    units: Sums
-    failures: Sums | None
-
-    @property
-    def groups(self) -> list[Sums]:
-        return [group for group in (self.failures, self.units) if group]
-
-    @property
-    def meanings(self) -> dict[sp.Symbol, sp.Expr]:
-        return {name: group.of(g) for group in self.groups for name, g in group.symbols.items()}
-
-    def summands(self) -> list[tuple[Sums, sp.Expr]]:
-        """What one unit adds to ℓ: ln f; or ln h if it failed, and −H in any case."""
-        model = self.model
-        if self.failures is None:
-            return [(self.units, sp.log(model.formula("pmf" if model.discrete else "pdf")))]
-        return [
-            (self.failures, sp.log(model.formula("hazard"))),
-            (self.units, -model.formula("cumulative_hazard")),
-        ]
-
-
-def setting_of(q: Question) -> Setting:
-    model = q.built.unfitted
-    own = {symbol.name: symbol for symbol in (model.variable, *model.parameters.values())}
-
-    def group(count: sp.Symbol, named: dict[str, str]) -> Sums:
-        for name in {count.name, *map(symbol_name, named)} & own.keys():
+    def named(written: dict[str, str]) -> Named:
+        for name in sorted(set(map(symbol_name, written)) & own.keys()):
             raise ExerciseError("authoring.name_taken", name=name)
-        summands = {symbol_name(name): q.exact(text) for name, text in named.items()}
-        adopted = (
+        summands = {symbol_name(name): q.exact(text) for name, text in written.items()}
+        return tuple(
             (name, g.xreplace({s: own.get(s.name, s) for s in g.free_symbols}))
             for name, g in summands.items()
         )
-        return Sums(model.variable, count, tuple(adopted))
 
-    return Setting(
-        model, group(SIZE, q.part.sums), group(FAILURES, q.part.failure_sums) if q.part.failure_sums else None
-    )
+    return Sums(problem, named(part.sums), named(part.failure_sums))
 
 
-def _builder(setting: Setting) -> Builder:
-    builder = Builder(Domain().where(*setting.model.conditions))
-    for name, meaning in setting.meanings.items():
+def _finish(builder: Builder, sums: Sums, label: sp.Expr | None, formula: sp.Expr) -> Derivation:
+    """With a last line in the author's names."""
+    named = sums.in_names(formula)
+    for name, meaning in {
+        **sums.meanings,
+        **{letter: place for place, letter in sums.extremes.items()},
+    }.items():
         builder.name(name, meaning)
-    return builder
+    if label is not None:
+        builder.state(label, named, "names", Message("exercise.named_sums"))
+    elif named != formula:
+        builder.equal(named, "names", Message("exercise.named_sums"))
+    return builder.finish(Message("exercise.likelihood_title"), named)
 
 
 @lru_cache(maxsize=256)
-def _derivative(setting: Setting, parameter: sp.Symbol | None, order: int) -> Derivation:
-    """ℓ and its derivatives up to `order`: each for one unit first, and then summed."""
-    model, builder, summands = setting.model, _builder(setting), setting.summands()
-    if model.breakpoints or any(end.free_symbols for end in model.support):
-        raise ExerciseError("authoring.irregular")
-    why = Message("exercise.log_likelihood_censored" if setting.failures else "exercise.log_likelihood")
-    builder.define(_LOG_LIKELIHOOD, sp.Add(*(group.of(g) for group, g in summands)), why)
-    summands = [(group, sp.expand_log(g, force=True)) for group, g in summands]
-    builder.equal(
-        total := sp.Add(*(group.of(g) for group, g in summands)),
-        "logarithms",
-        Message("exercise.expand_logs"),
+def _derivative(sums: Sums, unknown: sp.Symbol | None, order: int) -> Derivation:
+    """ℓ, or its first or second derivative."""
+    problem = sums.problem
+    builder, formula = problem.builder(), log_likelihood(problem)
+    write_likelihood(builder, problem)
+    if order:
+        write_score(builder, problem, unknown)
+        formula = score(problem, unknown)
+    if order == 2:
+        formula = derivative(formula, unknown)
+        why = Message("likelihood.differentiate", unknown=Math(unknown))
+        builder.state(score_label(problem, unknown, unknown), formula, "second_derivative", why)
+    return _finish(
+        builder, sums, None if order or builder.line == formula else ELL(*problem.unknowns), formula
     )
-    for done in range(1, order + 1):
-        label = Notation(
-            r"\frac{\partial \ell}{\partial #1}" if done == 1 else r"\frac{\partial^2 \ell}{\partial {#1}^2}",
-            parameter,
-        )
-        builder.define(
-            label, sp.Derivative(total, parameter), Message("exercise.derivative", name=Math(parameter))
-        )
-        summands = [(group, sp.expand_mul(g.diff(parameter))) for group, g in summands]
-        builder.equal(
-            total := sp.Add(*(group.of(g) for group, g in summands)),
-            "differentiate",
-            Message("exercise.term_by_term"),
-        )
-    builder.equal(
-        sp.Add(*(group.in_names(g) for group, g in summands)), "sums", Message("exercise.named_sums")
-    )
-    return builder.finish(Message("exercise.likelihood_title"), builder.line)
 
 
-def _in_sums(order: int, hint: str) -> Ask:
+@lru_cache(maxsize=256)
+def _estimator(sums: Sums, unknown: sp.Symbol, order: int) -> Derivation:
+    """With no closed form in the data alone, it may be one in the other parameter."""
+    found, problem = maximum(sums.problem), sums.problem
+    formula = found.estimators().get(unknown, found.solution.formulas.get(unknown))
+    if formula is None:
+        raise ExerciseError("authoring.no_estimator", name=Math(unknown))
+    builder, steps = found.builder(), mle(problem).steps
+    end = next(
+        (i for i, step in enumerate(steps) if step.heading and step.heading.key == "likelihood.invariance"),
+        None,
+    )
+    builder.steps = list(steps[:end])
+    for other in (other for other in problem.unknowns if formula.has(other)):
+        builder.name(problem.hats[other], other)
+        builder.name(problem.hats[unknown], formula)
+    return _finish(builder, sums, problem.hats[unknown], formula)
+
+
+def _in_sums(derive: Callable[..., Derivation], order: int, hint: str) -> Ask:
     def found(q: Question) -> Derivation:
-        return _derivative(setting_of(q), parameter_of(q)[1] if order else None, order)
+        return derive(sums_of(q), parameter_of(q)[1], order)
 
     return Ask(
         lambda q: found(q).result,
         lambda q: [found(q)],
         hint,
-        "model sums",
-        "failure_sums" + " parameter" * bool(order),
+        "model",
+        f"{_IN_SUMS} parameter",
         facts=unknown_fact,
     )
 
 
+def _log_likelihood(q: Question) -> tuple[Any, list[Shown]]:
+    if (sums := sums_of(q)) is None:
+        return _at_data(q, logarithm=True)
+    found = _derivative(sums, None, 0)
+    return found.result, [found]
+
+
+def _property(derive: Callable[[Any], Derivation], hint: str) -> Ask:
+    """A property of an estimator, as a formula in the size of the sample."""
+
+    def found(q: Question) -> Derivation:
+        return _cached(derive, q.built.unfitted)
+
+    def value(q: Question) -> sp.Expr:
+        result = found(q).result
+        result = result.get(parameter_of(q)[1]) if isinstance(result, sp.Dict) else result
+        if not isinstance(result, sp.Expr) or result.is_Matrix:
+            raise ExerciseError("authoring.need_one_number")
+        return result
+
+    return Ask(value, lambda q: [found(q)], hint, "model", "parameter")
+
+
 @lru_cache(maxsize=256)
-def _estimator(setting: Setting, parameter: sp.Symbol) -> Derivation:
-    """The score equation of this parameter, solved for it."""
-    score = _derivative(setting, parameter, 1)
-    if any(meaning.has(parameter) for name, meaning in setting.meanings.items() if score.result.has(name)):
-        raise ExerciseError("authoring.no_estimator", name=Math(parameter))
-    builder = Builder(Domain().where(*setting.model.conditions))
-    builder.include(score.steps)
-    builder.define(None, start := sp.Eq(score.result, 0, evaluate=False), Message("exercise.score_zero"))
-    if (result := builder.solve(parameter)) is None:
-        raise ExerciseError("authoring.no_solution", equation=Math(start))
-    return builder.finish(Message("exercise.likelihood_title"), result)
-
-
-def _estimator_of(q: Question) -> Derivation:
-    return _estimator(setting_of(q), parameter_of(q)[1])
+def _cached(derive: Callable[[Any], Derivation], model: Any) -> Derivation:
+    return derive(model.derive)
 
 
 @lru_cache(maxsize=256)
@@ -186,27 +187,17 @@ def _at_data(q: Question, logarithm: bool) -> tuple[Any, list[Shown]]:
     return found.result, [found]
 
 
-_SUMMED = _in_sums(0, "log_likelihood")
 ASKS = {
     "likelihood": Ask(
         lambda q: _at_data(q, False)[0], lambda q: _at_data(q, False)[1], "likelihood", "model data"
     ),
-    "log_likelihood": replace(
-        _SUMMED,
-        value=lambda q: _SUMMED.value(q) if q.part.sums else _at_data(q, True)[0],
-        work=lambda q: _SUMMED.work(q) if q.part.sums else _at_data(q, True)[1],
-        needs="model",
-        facts=lambda _: {},
-        takes="sums failure_sums",
+    "log_likelihood": Ask(
+        lambda q: _log_likelihood(q)[0], lambda q: _log_likelihood(q)[1], "log_likelihood", "model", _IN_SUMS
     ),
-    "score": _in_sums(1, "score"),
-    "second_derivative": _in_sums(2, "score"),
-    "estimator": Ask(
-        lambda q: _estimator_of(q).result,
-        lambda q: [_estimator_of(q)],
-        "estimator",
-        "model sums",
-        "failure_sums parameter",
-        facts=unknown_fact,
-    ),
+    "score": _in_sums(_derivative, 1, "score"),
+    "second_derivative": _in_sums(_derivative, 2, "score"),
+    "estimator": _in_sums(_estimator, 1, "estimator"),
+    "bias": _property(lambda derive: derive.bias(), "bias"),
+    "estimator_variance": _property(lambda derive: derive.estimator_variance(), "estimator_variance"),
+    "fisher_information": _property(lambda derive: derive.fisher_information(), "information"),
 }

@@ -70,10 +70,19 @@ def _value(q: Question) -> Any:
 
 def derivation(q: Question) -> Derivation:
     name, method = q.part.ask, q.part.method
+    if (name, method) == ("reliability", "poisson_sum"):
+        return q.model.derive.poisson_sum(*_arguments(q))
+    if (name, method) == ("cdf", "standardize"):
+        return q.model.derive.standardize(*_arguments(q))
     if name == "reliability" and q.part.after is not None and q.part.at is None:
         return q.built.model.derive.after(q.typed(q.part.after))
     options = {} if method is None else {"method" if name == "mttf" else "given": method}
-    return QUANTITIES[name](q.model.derive, *_arguments(q), **options)
+    return _derivation(name, q.model, tuple(_arguments(q)), tuple(options.items()))
+
+
+@lru_cache(maxsize=256)
+def _derivation(name: str, model: Any, arguments: tuple[Any, ...], options: tuple[Any, ...]) -> Derivation:
+    return QUANTITIES[name](model.derive, *arguments, **dict(options))
 
 
 def _after_fit(work: Callable[[Question], Derivation]) -> Callable[[Question], list[Shown]]:
