@@ -17,7 +17,6 @@ from symrel.models.quantities import Distribution
 from symrel.steps.derivation import Derivation
 from symrel.topics.counts import moments
 from symrel.topics.counts.functions import curve
-from symrel.topics.definition import violated
 
 if TYPE_CHECKING:
     from symrel.models.count_numbers import CountNumbers
@@ -59,12 +58,7 @@ class Count(Distribution):
         return CountDerive(self)
 
     def _general(self, name: str) -> sp.Expr:
-        found = curve(self._definition, name)
-        if (
-            name != "pdf"
-            and violated((*found.conditions, *self._definition.provisos), self._values) is not None
-        ):
-            found = curve(self._definition.put(self._values), name)
+        found = curve(self._definition if name == "pdf" else self.derive._serving()[0], name)
         if any(step.status in ("failed", "unchecked") for step in found.steps):
             raise ModelError("models.unverified")
         return found.formula

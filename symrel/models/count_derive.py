@@ -35,8 +35,9 @@ class CountDerive(Deriver):
     _model: "Count"
 
     def _serving(self) -> tuple[Definition, Values]:
-        """The definition and values; with the values put in first if they lie outside its provisos."""
-        if violated(self._definition.provisos, self._values) is None:
+        """The definition and values; with the values put in first if the general form of F fails them."""
+        needs = functions.curve(self._definition, "cdf").conditions if self._values else ()
+        if violated((*needs, *self._definition.provisos), self._values) is None:
             return self._definition, self._values
         return self._definition.put(self._values), {}
 

@@ -89,7 +89,7 @@ class Links(Deriver):
         pair = (self._model, other if isinstance(other, Model) and not other.discrete else _family(other))
         for general, special in (pair, pair[::-1]):
             names = {"general": general.name, "special": special.name}
-            found = special_case(*(m._definition.put(m._values) for m in (general, special)), names)
+            found = special_case(_with_values(general), _with_values(special), names)
             if found is not None:
                 return found
         raise ModelError("links.unrelated", first=pair[0].name, second=pair[1].name)
@@ -99,6 +99,10 @@ class Links(Deriver):
         from symrel.topics.links.gamma import gamma_function
 
         return gamma_function()
+
+
+def _with_values(model: Model) -> Definition:
+    return model._definition.put(model._values)
 
 
 def _family(name: Any) -> Model:
@@ -112,5 +116,5 @@ def _family(name: Any) -> Model:
     known = {key.lower(): kind for key, kind in vars(families).items() if hasattr(kind, "_forms")}
     for key, kind in known.items():
         if name is kind or plain(str(name)) in map(plain, catalogue("models")[key].values()):
-            return kind()  # type: ignore[no-any-return]
+            return kind()
     raise ModelError("links.unknown_family", name=str(name)[:40], known=list(known))

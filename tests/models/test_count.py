@@ -177,7 +177,7 @@ def test_the_mode_by_the_ratio_of_neighbours():
 
 def test_a_quantile_in_closed_form():
     model = sr.Count(**GEOMETRIC)
-    assert model.quantile(0.9).subs(model.parameters["p"], 0.01) == stats.geom(0.01).ppf(0.9)
+    assert model.quantile(0.9).subs(model.parameters["p"], 0.01) == int(stats.geom(0.01).ppf(0.9))
     assert sr.Binomial(n=3, p=0.5).derive.median().result == 1  # F(1) is exactly one half
 
 
@@ -259,6 +259,12 @@ def test_the_constant_that_makes_a_pmf():
 def test_refusals(attempt, words):
     with pytest.raises(sr.SymrelError, match=words):
         attempt()
+
+
+def test_values_at_which_a_geometric_sum_has_ratio_one():
+    coin = sr.Count(pmf="p^x*(1 - p)^(1 - x)", support=(0, 1)).subs(p=0.5)
+    assert coin.derive.median().result == 0
+    assert coin.derive.probability().verified
 
 
 def test_a_count_can_be_pickled_and_sampled():

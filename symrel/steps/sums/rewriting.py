@@ -82,7 +82,7 @@ def cancel_factorial(s: Series) -> Iterator[Move]:
 
 def shift(s: Series) -> Iterator[Move]:
     """A new index that starts at 0, or at 1 under a lone 1/k."""
-    if not s.shape or not (s.shape.above or s.shape.below):
+    if not s.shape or not (s.shape.above or s.shape.below) or s.term.is_rational_function(s.k):
         return
     lone = len(s.shape.above) == 1 and s.shape.below == (s.shape.above[0] + 1,)
     amount = s.a - int(lone)
@@ -94,8 +94,9 @@ def shift(s: Series) -> Iterator[Move]:
 
 def missing_terms(s: Series) -> Iterator[Move]:
     """A series that lacks its first few terms is the whole series, less those."""
-    for offset in s.shape.below if s.shape and s.term.has(*FACTORIALS) else ():
-        missing = sp.expand(s.a + offset - 1)
+    below = s.shape.below if s.shape and s.term.has(*FACTORIALS) else ()
+    gaps = [sp.expand(s.a + offset - 1) for offset in below]
+    for missing in gaps if 0 not in gaps else ():
         if missing.is_Integer and 0 < missing <= _MOST_WRITTEN:
             head = [s.at(s.a - i) for i in range(missing, 0, -1)]
             if not sp.Tuple(*head).has(sp.zoo, sp.nan):

@@ -49,9 +49,9 @@ def geometric(s: Series) -> Iterator[Move]:
     over = sp.Pow(_one_minus(z), -1, evaluate=False)
     if s.b != sp.oo:
         differs = sp.Ne(*((z.args[0], 0) if isinstance(z, sp.exp) else (z, 1)), evaluate=False)
-        needs = () if s.domain.sign(1 - z) else (differs,)
+        provided = () if s.domain.sign(1 - z) else (differs,)
         top = first * (1 - z ** (s.b - s.a + 1))
-        yield move(sp.Mul(top, over, evaluate=False), "finite_geometric", needs, ratio=z)
+        yield move(sp.Mul(top, over, evaluate=False), "finite_geometric", provided, ratio=z)
     elif (needs := _convergent(s, z)) is not None:
         yield move(
             over if first == 1 else sp.Mul(first, over, evaluate=False), "geometric_series", needs, ratio=z
@@ -126,16 +126,18 @@ def zeta(s: Series) -> Iterator[Move]:
 
 def vandermonde(s: Series) -> Iterator[Move]:
     """Σ C(u, k) C(v, m − k) = C(u + v, m) in any guise, and Gauss's sum, which is its endless form."""
-    if not s.shape or s.shape.z != 1 or s.a != 0 or (len(s.shape.above), len(s.shape.below)) != (2, 2):
+    if not s.shape or s.shape.z != 1 or s.a != 0:
         return
-    if 1 not in s.shape.below:
+    cancelled = () if 1 in s.shape.below else (sp.S.One,)  # k! against k!
+    above, below = s.shape.above + cancelled, s.shape.below + cancelled
+    if (len(above), len(below)) != (2, 2):
         return
-    c, both = sp.Add(*s.shape.below) - 1, sp.Add(*s.shape.above)
-    if sp.expand(-s.b) in s.shape.above:
+    c, both = sp.Add(*below) - 1, sp.Add(*above)
+    if sp.expand(-s.b) in above:
         m, other = s.b, both + s.b
         # The rising factorials (c − other)ₘ/(c)ₘ, turned round where they run through negative numbers.
         top, bottom = (c - other + m - 1, c + m - 1) if s.domain.sign(c) != -1 else (other - c, -c)
         yield move(s.neat(s.at(s.a) * sp.binomial(top, m) / sp.binomial(bottom, m)), "vandermonde")
     elif s.b == sp.oo and (needs := requiring(s.domain, c - both)) is not None:
-        value = sp.gamma(c) * sp.gamma(c - both) / sp.Mul(*(sp.gamma(c - a) for a in s.shape.above))
+        value = sp.gamma(c) * sp.gamma(c - both) / sp.Mul(*(sp.gamma(c - a) for a in above))
         yield move(s.neat(s.at(s.a) * value), "gauss", needs)

@@ -76,7 +76,8 @@ class _Search:
         if total in self.seen or len(path) >= _DEEPEST or len(self.seen) >= _MOST_SUMS:
             return total in self.plan
         self.seen.add(total)
-        series = Series(total.function, *total.limits[0], self.domain, (*self.taken, *path))
+        k, a, b = total.limits[0]
+        series = Series(total.function, k, a, b, self.domain, (*self.taken, *path))
         for move in (move for rule in self.rules for move in rule(series)):
             if path and move.rule == "terms" and (series.length or 0) > rewriting.FEW:
                 continue  # no rewriting is worth doing only to write the terms out

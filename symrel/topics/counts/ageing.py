@@ -126,7 +126,7 @@ def _by_difference(builder: Builder, definition: Definition, values: Values) -> 
     builder.name(h, sp.Lambda(x, hazard.formula))
     change = sp.Add(h(x + 1), -h(x), evaluate=False)
     found = _signs(builder, definition, values, change, Piece(low, high - 1, hazard.formula), _HAZARD)
-    return found and [(case.condition, _SHAPES[tuple(filter(None, case.signs))]) for case in found]
+    return [(case.condition, _SHAPES[tuple(filter(None, case.signs))]) for case in found or ()]
 
 
 def _by_table(builder: Builder, definition: Definition, values: Values) -> Shapes:

@@ -16,12 +16,12 @@ from symrel.steps.equations import equation
 from symrel.topics.counts.events import MOST_TERMS
 from symrel.topics.counts.functions import curve
 from symrel.topics.definition import LETTERS, Definition, Values
-
-_UNKNOWNS = {"median": "x_med", "quantile": "x_p", "life": "x_R"}
+from symrel.topics.quantiles import level_symbol
 
 
 def unknown(definition: Definition, topic: str) -> sp.Symbol:
-    return fresh((_UNKNOWNS[topic],), definition.letters, integer=True)
+    name = "x_med" if topic == "median" else f"x_{level_symbol(definition, topic).name}"
+    return fresh((name,), definition.letters, integer=True)
 
 
 def _opening(definition: Definition, topic: str, level: sp.Expr) -> tuple[Builder, str]:

@@ -8,7 +8,7 @@ import sympy as sp
 from symrel.algebra.domain import Domain
 from symrel.algebra.nodes import release
 from symrel.algebra.shapes import linear
-from symrel.algebra.substitute import fresh
+from symrel.algebra.substitute import approximate, fresh
 from symrel.algebra.tidy import tidy
 from symrel.language import Message
 from symrel.steps.builder import Builder
@@ -65,7 +65,8 @@ def written_out(derivation: Derivation, domain: Domain) -> Derivation:
     """The sum's terms and its value, once its length is a number."""
     builder = Builder(domain, decimals=derivation.decimals)
     builder.include([*derivation.steps[:-1], replace(derivation.steps[-1], decimal=None)])
-    add_up(builder, write_out=False)
+    if not add_up(builder, write_out=False) and not builder.line.free_symbols:
+        builder.attempt(approximate(builder.line), "numeric", Message("counts.sum_numeric"))
     builder.decimal()
     return replace(derivation, steps=tuple(builder.steps), result=builder.settled)
 

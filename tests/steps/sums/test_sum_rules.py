@@ -35,6 +35,7 @@ def worked(term, low, high):
         (k**3 + k, 1, n, "powers"),
         (1 / (k * (k + 2)), 1, sp.oo, "telescope"),
         (sp.binomial(n, k) * sp.binomial(n + 3, n - k), 0, n, "vandermonde"),
+        (sp.gamma(k + z) / sp.gamma(k + z + n + 1), 0, sp.oo, "gauss"),
         (1 / k**4, 1, sp.oo, "zeta"),
         (sp.sqrt(k), 1, 9, "terms"),
     ],
