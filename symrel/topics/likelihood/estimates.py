@@ -125,10 +125,19 @@ def _put_in(
     builder.name(hat, value)
 
 
+def _written(formula: sp.Expr, numbers: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+    """The numbers written in, with a sum above the fraction bar: 256.2/8 for (1/n)Σtᵢ."""
+    if formula.is_Pow and formula.base.is_Mul:
+        return sp.Pow(_written(formula.base, numbers), unevaluated(formula.exp, numbers), evaluate=False)
+    top, bottom = sp.fraction(formula)
+    if not top.has(sp.Sum) or top == 1 or bottom == 1:
+        return unevaluated(formula, numbers)
+    below = sp.Pow(unevaluated(bottom, numbers), -1, evaluate=False)
+    return sp.Mul(unevaluated(top, numbers), below, evaluate=False)
+
+
 def _write_value(builder: Builder, label: sp.Expr, formula: sp.Expr, numbers: dict[sp.Expr, sp.Expr]) -> None:
-    builder.state(
-        label, unevaluated(one_root(formula), numbers), "numbers", Message("likelihood.put_numbers")
-    )
+    builder.state(label, _written(one_root(formula), numbers), "numbers", Message("likelihood.put_numbers"))
     value = put(formula.xreplace(numbers), {})
     if not value.free_symbols:
         builder.steps[-1] = replace(

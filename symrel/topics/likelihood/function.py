@@ -157,6 +157,12 @@ def _sum_of_logs(problem: Problem, log_f: sp.Expr, log_r: sp.Expr) -> sp.Expr:
     return sp.Add(*orderings, *parts, evaluate=False)
 
 
+def _plausible(problem: Problem) -> list[sp.Basic]:
+    """Keeps the checks off samples so unlikely that one term of ℓ drowns the rest, as erfi(100) would."""
+    steep = (s for s in sums_in(log_likelihood(problem)) if s.has(sp.erfi, sp.Ei, sp.Integral))
+    return [sp.Lt(sp.Abs(s, evaluate=False), 10**12, evaluate=False) for s in steep]
+
+
 def write_likelihood(builder: Builder, problem: Problem) -> None:
     """The lines from the density to ℓ. After them, L and ℓ have their meanings."""
     definition, unknowns = problem.definition, problem.unknowns
@@ -168,6 +174,7 @@ def write_likelihood(builder: Builder, problem: Problem) -> None:
         f"likelihood.product_{problem.censoring or 'complete'}",
         **{name: builder.math(letter) for name, letter in quoted.items()},
     )
+    builder.domain = builder.domain.where(*_plausible(problem))
     builder.section(Message("likelihood.likelihood"))
     builder.define(L(*unknowns), _product(problem, *letters), why)
     inserted = Message("steps.insert", names=[builder.math(letter) for letter in dict.fromkeys(letters)])
