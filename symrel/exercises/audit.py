@@ -8,10 +8,11 @@ from symrel.algebra.printing import Shown, plain, table
 from symrel.errors import SymrelError
 from symrel.exercises.checks import checked
 from symrel.exercises.files import Source, bundled_names, read_source
+from symrel.exercises.hints import Hint
 from symrel.exercises.marking import mark_part, slip_name
 from symrel.exercises.reading import Key
 from symrel.exercises.schema import in_language
-from symrel.exercises.solution import Hint, shown_answer
+from symrel.exercises.solution import shown_answer
 from symrel.exercises.variant import Variant
 from symrel.language import Message, escape, say
 
@@ -62,7 +63,7 @@ class Audit(Shown):
     def __init__(self, source: Source, count: int) -> None:
         self._default, self._count = Variant(source), count
         self._keys: list[list[Key]] = [self._default.keys]
-        self._statements = set()
+        self._statements: set[str] = set()
         self.problems = [
             Message("authoring.in_default", problem=problem) for problem in problems_of(self._default)
         ]

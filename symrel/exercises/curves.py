@@ -8,10 +8,12 @@ import sympy as sp
 from symrel.algebra.compare import read_number
 from symrel.algebra.compare.agreement import Effort
 from symrel.algebra.evaluate import NoValue
+from symrel.algebra.substitute import put
 from symrel.exercises.reading import Key, formula_in, symbols_of
 from symrel.exercises.values import translated
 
 CURVES = ("reliability", "cdf", "pdf", "hazard", "cumulative_hazard")
+_LARGEST = 2000
 _LEVELS = {"median": sp.S.Half, "characteristic_life": sp.exp(-1)}
 
 
@@ -22,6 +24,23 @@ def number_of(formula: sp.Expr, effort: Effort) -> float:
     return float(found.value)
 
 
+def at_time(formula: sp.Expr, t: sp.Symbol, time: sp.Expr) -> sp.Expr:
+    """SymPy works out 100^100^100 exactly, so exponents and functions' arguments are sized up first."""
+    if time.is_number and time.is_finite:
+        effort = Effort()
+        for node in sp.postorder_traversal(formula):
+            risky = (
+                [node.exp] if node.is_Pow else node.args if node.is_Function and not node.is_Piecewise else ()
+            )
+            for inner in (each for each in risky if each.free_symbols <= {t}):
+                found = effort.measure(inner, {t: time}, 5)
+                if not isinstance(node, sp.log) and (
+                    isinstance(found, NoValue) or abs(found.value) > _LARGEST
+                ):
+                    raise NoValue
+    return put(formula, {t: time})
+
+
 class Curve:
     """A function that a student gave for a model, with the others that follow from it."""
 
@@ -29,7 +48,7 @@ class Curve:
         self.name, self.formula, self.t, self.support = name, formula, t, support
 
     def at(self, time: sp.Expr) -> sp.Expr:
-        return self.formula.xreplace({self.t: time})
+        return at_time(self.formula, self.t, time)
 
     def area(self, low: sp.Expr, high: sp.Expr, power: sp.Expr = sp.S.Zero) -> sp.Expr:
         u = sp.Dummy("u", real=True) if not self.support[0].is_nonnegative else sp.Dummy("u", positive=True)
@@ -42,13 +61,8 @@ class Curve:
             return [1 - self.area(low, time), self.area(time, high)]
         if self.name == "hazard":
             return [sp.exp(-self.area(low, time))]
-        return [
-            {
-                "reliability": self.at(time),
-                "cdf": 1 - self.at(time),
-                "cumulative_hazard": sp.exp(-self.at(time)),
-            }[self.name]
-        ]
+        value = self.at(time)
+        return [value if self.name == "reliability" else 1 - value if self.name == "cdf" else sp.exp(-value)]
 
 
 def from_curve(key: Key, answer: object, source: Key, formula: sp.Expr, effort: Effort) -> list[Any]:
@@ -103,7 +117,7 @@ class _Later:
                 "pdf": lambda r: -r.diff(t),
                 "hazard": lambda r: -r.diff(t) / r,
             }[ask](reliability(t))
-            return formula.xreplace({t: arguments[0]}) if arguments else formula
+            return at_time(formula, t, arguments[0]) if arguments else formula
         if ask == "probability":
             low, high = arguments
             return (sp.S.One if low is None else reliability(low)) - (

@@ -8,9 +8,10 @@ from symrel.errors import ExerciseError
 from symrel.exercises.files import read_source
 from symrel.exercises.following import Earlier
 from symrel.exercises.form import Form, part_id
+from symrel.exercises.hints import Hint
 from symrel.exercises.mark import Mark
 from symrel.exercises.marking import marked
-from symrel.exercises.solution import Hint, Solution
+from symrel.exercises.solution import Solution
 from symrel.exercises.variant import Variant
 
 

@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from symrel.algebra.domain import Domain
 from symrel.algebra.nodes import Bar, Notation
 from symrel.algebra.printing import latex
-from symrel.errors import ExerciseError
+from symrel.errors import ExerciseError, ModelError
 from symrel.exercises.draws import Dice
 from symrel.steps.checker import check_equality
 from symrel.steps.derivation import Derivation, Step
@@ -180,6 +180,8 @@ class Spoilt:
 
 def spoil(derivation: Derivation, kind: str, dice: Dice, purpose: str) -> Spoilt:
     """One of the lines that this kind of slip can make wrong; with "any", one of the kinds too."""
+    if not derivation.verified:
+        raise ModelError("models.unverified")
     steps = derivation.steps
     kinds = (
         sorted(FAULTS, key=lambda name: dice.below(10**9, f"{purpose} {name}")) if kind == "any" else [kind]

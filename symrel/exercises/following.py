@@ -43,7 +43,8 @@ class Earlier:
     @property
     def departs(self) -> bool:
         """Whether the student has a value of their own here."""
-        return self.mark.outcome in ("wrong", "partly", "follow_through") and self.own is not None
+        own = self.mark.outcome in ("wrong", "partly", "follow_through") and not self.mark._unfinished
+        return own and self.own is not None
 
     @cached_property
     def right(self) -> Any:
@@ -74,7 +75,7 @@ class Earlier:
             number = read_number(self.answer, unit) * scale
         except _NO_RESULT:
             return None
-        return number if number and math.isfinite(number) else None
+        return number if 1e-100 < abs(number) < 1e100 else None
 
     @property
     def used(self) -> Any:
@@ -175,7 +176,8 @@ def _formulas(key: Key, answer: object, earlier: list[Earlier], effort: Effort) 
     basis = key["basis"]
     if "formula" not in basis:
         return
-    direct, implied = {}, []
+    direct: dict[Any, Earlier] = {}
+    implied = []
     for each in earlier:
         if each.departs and each.kind != "table":
             same = bool(basis["about"]) and each.basis["about"] == basis["about"]

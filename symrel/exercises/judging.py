@@ -97,11 +97,13 @@ def _table(key: Key, answer: object, values: list[Any]) -> Mark:
             reading,
             (Message("exercise.too_few" if len(typed) < len(values) else "exercise.too_many"),),
         )
-    marks, deadline = [], time.monotonic() + BACKSTOP
+    marks, deadline = [], time.thread_time() + BACKSTOP
     for place, (cell, value) in enumerate(zip(typed, values, strict=True), 1):
         marks.append(
-            _marked(_number(key, cell, value) if time.monotonic() < deadline else Verdict("undecided"), key)
+            _marked(_number(key, cell, value) if time.thread_time() < deadline else Verdict("undecided"), key)
         )
+        if marks[-1]._unfinished:
+            return marks[-1]
         if marks[-1].outcome in ("unreadable", "undecided"):
             return Mark(
                 marks[-1].outcome,

@@ -1,7 +1,6 @@
 """A part's marking key: plain data that holds all that marking needs."""
 
 import math
-from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -10,27 +9,25 @@ import sympy as sp
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate
 from symrel.algebra.nodes import presentable
-from symrel.algebra.printing import text
 from symrel.algebra.reading.arithmetic import CALCULUS
 from symrel.errors import ExerciseError
-from symrel.exercises.asks.of_formulas import parameter_of
 from symrel.exercises.asks.of_likelihoods import sums_of
-from symrel.exercises.asks.of_models import QUANTITIES, written_arguments
+from symrel.exercises.asks.of_models import QUANTITIES
 from symrel.exercises.asks.question import YES_NO, Question
-from symrel.exercises.asks.table import ASKS, bounds, cases, compared, has_target, scale_of, unit_of, working
+from symrel.exercises.asks.table import ASKS, cases, scale_of, unit_of, working
+from symrel.exercises.basis import basis_of
 from symrel.exercises.faults import Spoilt
-from symrel.exercises.general import general, numbers
-from symrel.exercises.reading import FLAGS, Key, conditions_of, symbols_of
+from symrel.exercises.reading import Key, conditions_of, symbols_of
 from symrel.exercises.scene import FUNCTIONS
 from symrel.exercises.slips import slips
-from symrel.exercises.values import symbol_name
+from symrel.exercises.stored import flags_of, storable, written
 from symrel.language import number, using
 from symrel.steps.derivation import Derivation
 from symrel.topics.definition import LETTERS
 
 TOLERANCE = 0.01
 _ROUNDING = 1e-10  # what floats may lose of an exact answer
-_BLANK = {"unit": None, "tolerance": None, "figures": None, "symbols": {}, "options": [], "slips": []}
+_BLANK: Key = {"unit": None, "tolerance": None, "figures": None, "symbols": {}, "options": [], "slips": []}
 
 
 def make_key(q: Question, right: Any, earlier: list[Key]) -> Key:
@@ -53,23 +50,11 @@ def make_key(q: Question, right: Any, earlier: list[Key]) -> Key:
                 "value": right,
                 "answer": right,
                 "options": list(options),
-                "basis": _basis(q, earlier),
+                "basis": basis_of(q, earlier),
             }
         key |= _formula_key(q, right) if isinstance(right, sp.Basic) else _number_key(q, right)
-        key |= {"slips": _slips(q, right, key), "basis": _basis(q, earlier)}
+        key |= {"slips": _slips(q, right, key), "basis": basis_of(q, earlier)}
         return key | _working_key(q, key) if q.part.working else key
-
-
-@lru_cache(maxsize=4096)
-def written(formula: sp.Basic, decimals: bool = True) -> str:
-    return text(formula, decimals=decimals)
-
-
-def _plain(value: Any) -> Any:
-    """JSON has no infinity; float() reads its text back."""
-    if isinstance(value, list):
-        return [_plain(each) for each in value]
-    return value if math.isfinite(value) else str(value)
 
 
 def _typed(value: Any, key: Key) -> str:
@@ -88,7 +73,7 @@ def _number_key(q: Question, right: float | list[float]) -> Key:
     from_origin = q.part.at is None and q.part.ask in ("empirical_reliability", "empirical_cdf")
     return key | {
         "kind": "table" if isinstance(right, list) else "number",
-        "value": _plain(right),
+        "value": storable(right),
         "answer": _typed(right, key),
         "unit": unit_of(q),
         "from_origin": from_origin,  # the row for time 0 says nothing, and many leave it out
@@ -115,13 +100,6 @@ def _accuracy(q: Question, right: float | list[float]) -> tuple[float | None, in
     return TOLERANCE, None
 
 
-def _flags(symbols: Iterable[sp.Symbol]) -> dict[str, list[str]]:
-    by_name = {s.name: s for s in symbols if s.is_Symbol}
-    return {
-        name: [flag for flag in FLAGS if by_name[name].assumptions0.get(flag)] for name in sorted(by_name)
-    }
-
-
 def _formula_key(q: Question, right: sp.Expr) -> Key:
     """Every symbol of the model may be typed, so that their list does not give the answer away."""
     symbols, conditions, meanings, observed = list(right.free_symbols), [], {}, []
@@ -141,7 +119,7 @@ def _formula_key(q: Question, right: sp.Expr) -> Key:
             conditions += [side(model.variable, end) for side, end in ends if not end.is_infinite]
         if q.part.ask not in (*FUNCTIONS, "parameter") and not sums:
             conditions += derivation_of(q).conditions
-    flags = _flags(symbols)
+    flags = flags_of(symbols)
     kept = [c for c in conditions if c.free_symbols and {s.name for s in c.free_symbols} <= flags.keys()]
     decimals = bool(q.part.model) and q.model._definition.decimals
     return {
@@ -154,7 +132,7 @@ def _formula_key(q: Question, right: sp.Expr) -> Key:
         "symbols": flags,
         "assume": list(dict.fromkeys(map(written, kept))),
         "sums": meanings,
-        "observed": _flags(observed),
+        "observed": flags_of(observed),
         "exact": q.part.exact,
     }
 
@@ -176,7 +154,7 @@ def _working_key(q: Question, key: Key) -> Key:
         "kind": "working",
         "final": key["kind"],
         "premises": _premises(q) if about_model else [],
-        "variables": _flags([q.model.variable, *q.model.parameters.values()] if about_model else []),
+        "variables": flags_of([q.model.variable, *q.model.parameters.values()] if about_model else []),
         "calculus": any(step.line.has(*CALCULUS) for step in derivation_of(q).steps),
     }
 
@@ -254,58 +232,3 @@ def _alike(one: list[Any], other: list[Any], key: Key) -> bool:
         return a == b or (abs(a - b) < math.inf and abs(a - b) <= reach(a) + reach(b))
 
     return len(one) == len(other) and all(map(near, one, other))
-
-
-def _basis(q: Question, earlier: list[Key]) -> dict[str, Any]:
-    """What follow-through needs to work the part again from a student's own earlier answers."""
-    part, scene = q.part, q.scene
-    basis: dict[str, Any] = {
-        "about": scene.related(q.subject) if len(part.model) == 1 else list(part.model),
-        "scale": float(scale_of(q)),
-        "facts": ASKS[part.ask].facts(q) if earlier and not (part.choose or has_target(q)) else {},
-    }
-    if part.choose or has_target(q):
-        return basis | {
-            "compared": _plain(compared(q)),
-            "choose": part.choose,
-            "bounds": _plain(list(bounds(q))),
-        }
-    if part.name:
-        basis["name"] = symbol_name(part.name)
-    if part.ask == "estimate":
-        role = parameter_of(q)[0]
-        basis["parameter"] = (q.built.general or q.built.unfitted).parameters[role].name
-    if part.ask in QUANTITIES and not q.model.discrete:
-        basis |= _place(q)
-    sets = any(key["basis"].keys() & {"name", "parameter"} for key in earlier)
-    single = part.ask in QUANTITIES and q.built.general is not None and len(q.built.general.parameters) == 1
-    if (sets or single) and len(scene.spec.part) > 1 and (found := general(q)) is not None:
-        basis |= {
-            "formula": written(found.formula),
-            "values": numbers(found),
-            "letters": _flags(found.formula.free_symbols),
-        }
-        if single and q.built.model.values:
-            basis["parameter"], basis["implied"] = next(iter(q.built.general.parameters.values())).name, True
-    return basis
-
-
-def _place(q: Question) -> dict[str, Any]:
-    """Where on the model's curves the part looks."""
-
-    def spelt(value: Any) -> Any:
-        return (
-            [spelt(each) for each in value]
-            if isinstance(value, tuple)
-            else value
-            if value is None
-            else written(q.exact(value))
-        )
-
-    model = q.built.model
-    return {
-        "variable": model.variable.name,
-        "support": [written(end) for end in model.support],
-        "arguments": [spelt(value) for value in written_arguments(q)],
-        "after": spelt(q.part.after),
-    }

@@ -34,6 +34,11 @@ class Mark(Shown):
         return self.score == 1
 
     @property
+    def _unfinished(self) -> bool:
+        """Whether it was refused for an integral or the like that is still to be worked out."""
+        return any(note.key == "compare.unevaluated" for note in self._notes)
+
+    @property
     def feedback(self) -> str:
         return plain(self.to_markdown())
 

@@ -49,19 +49,19 @@ def _result(key: Key, answer: object) -> object:
 
 
 def _mark_result(key: Key, answer: object, earlier: Sequence[Earlier]) -> Mark:
-    deadline = time.monotonic() + BACKSTOP
+    deadline = time.thread_time() + BACKSTOP  # in processor time, which a busy machine does not use up
     mark = judge(key, answer, key["value"])
-    if mark.outcome not in ("wrong", "partly"):
+    if mark.outcome not in ("wrong", "partly") or mark._unfinished:
         return mark
     for value, parts in followed(key, answer, earlier):
         if own := judge(key, answer, value):
             return Mark(
                 "follow_through", 1.0, None, own._reading, (Message("exercise.follows", parts=parts),)
             )
-        if time.monotonic() > deadline:
+        if time.thread_time() > deadline:
             return Mark("undecided", 0.0, None, mark._reading, (Message("compare.undecided"),))
     for slip in key["slips"]:
-        if time.monotonic() < deadline and judge(key | {"exact": False}, answer, slip["value"]):
+        if time.thread_time() < deadline and judge(key | {"exact": False}, answer, slip["value"]):
             return Mark("wrong", 0.0, slip["id"], mark._reading)
     return mark
 

@@ -22,7 +22,7 @@ from symrel.models.lifetime import Lifetime
 
 FUNCTIONS = ("pdf", "pmf", "cdf", "reliability", "hazard", "cumulative_hazard")
 ROLES = ("shape", "scale", "rate", "mean", "mu", "sigma", "df", "n", "p")
-FAMILIES = {
+FAMILIES: dict[str, Any] = {
     "exponential": families.Exponential,
     "weibull": families.Weibull,
     "rayleigh": families.Rayleigh,
@@ -67,7 +67,8 @@ class Scene:
 
     @classmethod
     def draw(cls, file: str, spec: Spec, dice: Dice) -> "Scene":
-        shown, known = {}, {}
+        shown: dict[str, sp.Expr] = {}
+        known: dict[str, sp.Expr] = {}
         for written, given in spec.given.items():
             with blaming(file, f"given.{written}"):
                 name = symbol_name(written)
@@ -169,7 +170,7 @@ class Scene:
     def _typed(self, spec: ModelSpec) -> tuple[Any, Any]:
         name, formula = next((name, value) for name, value in spec if name in FUNCTIONS and value is not None)
         general = _general_typed(
-            name, formula, spec.support and tuple(spec.support), tuple(spec.assume), spec.variable
+            name, formula, tuple(spec.support or ()) or None, tuple(spec.assume), spec.variable
         )
         check_names(sp.Tuple(*general.parameters.values()), self.known)
         values = {name: as_typed(self.known[name]) for name in general.parameters if name in self.known}

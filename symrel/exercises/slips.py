@@ -13,6 +13,7 @@ from symrel.algebra.substitute import put
 from symrel.errors import SymrelError
 from symrel.exercises.asks.of_fits import TESTED, outcome
 from symrel.exercises.asks.of_formulas import parameter_of
+from symrel.exercises.asks.of_likelihoods import sums_of
 from symrel.exercises.asks.of_models import QUANTITIES
 from symrel.exercises.asks.question import Question
 from symrel.exercises.asks.table import ASKS, answer, has_target, quantity, scale_of
@@ -190,6 +191,14 @@ def _formula(q: Question) -> Ways:
     ask = q.part.ask
     if ask in ("pdf", "hazard", "cumulative_hazard", "score", "second_derivative", "intercept"):
         yield "sign", lambda: _scaled(quantity(q), sp.S.NegativeOne)
+    if ask == "log_likelihood" and not q.built.fit:
+        unknowns = q.built.unfitted.parameters.values()
+        if sums := sums_of(q):
+            unknowns = [
+                *unknowns,
+                *(name for name, meaning in sums.meanings.items() if meaning.has(*unknowns)),
+            ]
+        yield "constant_dropped", lambda: sp.S(quantity(q)).as_independent(*unknowns, as_Add=True)[1]
     if ask in ("estimator", "mttf", "mean") and not isinstance(q.part.at, tuple):
         yield "reciprocal", lambda: 1 / quantity(q)
     if ask == "reliability" and _of_model(q) and q.scene.specs[q.subject].hazard and q.part.after is None:

@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from symrel.algebra.printing import Math, Shown, latex, plain, table
-from symrel.exercises.asks.question import Question
-from symrel.exercises.asks.table import ASKS, working
+from symrel.algebra.compare.units import unit_named
+from symrel.algebra.printing import Math, Shown, latex, plain
+from symrel.exercises.asks.question import Note, Question
+from symrel.exercises.asks.table import working
 from symrel.exercises.faults import Spoilt
 from symrel.exercises.reading import Key, option_label
-from symrel.exercises.values import translated
+from symrel.exercises.scene import Scene
+from symrel.exercises.values import power_of, symbol_name, translated
 from symrel.language import Message, escape, say
 from symrel.steps.derivation import Derivation, Step
-from symrel.steps.display import shown_lines
 
 if TYPE_CHECKING:
     from symrel.exercises.variant import Variant
@@ -39,7 +40,11 @@ class Solution(Shown):
 
     def to_markdown(self) -> str:
         variant, shown = self._variant, _Shown()
-        blocks = [f"### {variant.title}", variant.statement(parts=False)]
+        blocks = [
+            f"### {variant.title}",
+            variant.statement(parts=False),
+            *_conversions(variant.question(variant.parts[0]).scene),
+        ]
         for part, work in self._blocks.items():
             right = variant.right(part)
             blocks += [variant.prompt(part, instruct=False), *shown.new(part, work)]
@@ -69,6 +74,17 @@ class Solution(Shown):
         }
 
 
+def _conversions(scene: Scene) -> list[str]:
+    found = []
+    for written, given in scene.spec.given.items():
+        old, new = (values[symbol_name(written)] for values in (scene.shown, scene.known))
+        if old != new and given.unit != "%":
+            unit = power_of(scene.spec.unit, unit_named(given.unit).power)
+            units = {"old_unit": translated(given.unit, old), "new_unit": translated(unit, new) or ""}
+            found.append(Message("exercise.conversion", old=Math(old, True), new=Math(new, True), **units))
+    return [say("exercise.converted", values=found)] if found else []
+
+
 def _blocks(q: Question, right: Any) -> list[Shown]:
     return [right.right] if isinstance(right, Spoilt) else working(q)
 
@@ -86,13 +102,13 @@ class _Shown:
             first = self.texts.setdefault(text := block.to_markdown(), part)
             if first == part or len(text) < 200:
                 text = self._shortened(block).to_markdown() if isinstance(block, Derivation) else text
-                yield _untitled(text, keep=len(blocks) > 1)
+                yield _untitled(text, keep=sum(not isinstance(each, Note) for each in blocks) > 1)
             elif first not in told and place == len(blocks):
                 told.add(first)
                 yield say("exercise.see_part", part=first)
 
     def _shortened(self, derivation: Derivation) -> Derivation:
-        *first, last = _chains(derivation.steps)
+        *first, last = chains_of(derivation.steps)
         kept = [chain for chain in first if _identity(chain) not in self.chains]
         if (
             last[0].label is not None
@@ -106,7 +122,8 @@ class _Shown:
         return replace(derivation, steps=tuple(step for chain in (*kept, last) for step in chain))
 
 
-def _chains(steps: Sequence[Step]) -> list[list[Step]]:
+def chains_of(steps: Sequence[Step]) -> list[list[Step]]:
+    """Each runs from a labelled line or a definition to the next."""
     chains: list[list[Step]] = []
     for step in steps:
         if not chains or step.label is not None or step.kind == "definition":
@@ -139,63 +156,3 @@ def shown_answer(key: Key, right: Any) -> str:
 
 def _numeral(cell: str) -> str:
     return latex(sp.oo if cell == "oo" else -sp.oo if cell == "-oo" else sp.Rational(cell), decimals=True)
-
-
-def hints(q: Question, right: Any) -> list[str]:
-    """From the idea, through the method, to the first lines of the working. None shows the answer."""
-    if isinstance(right, Spoilt):
-        count = len(right.right.steps)
-        half = (1, (count + 1) // 2 + 1) if right.index < count / 2 else (count // 2, count)
-        found = [say("hints.find_error"), say(f"hints.fault_{right.kind}")]
-        return found + [say("hints.between_lines", first=half[0], last=half[1])] * (count > 3)
-    stem = ASKS[q.part.ask].hint
-    discrete = stem in ("cdf", "reliability", "probability", "mean") and q.built.model.discrete
-    stem = f"{stem}_count" if discrete else stem
-    found = [say(f"hints.{stem}"), say(f"hints.{stem}_method")]
-    if q.part.after is not None:
-        found.insert(0, say("hints.after"))
-    derivations = [block for block in working(q) if isinstance(block, Derivation)]
-    if derivations and not isinstance(right, str) and len(steps := _opening(derivations[0], right)) > 1:
-        rows = [
-            [rf"$\displaystyle {line}$", step.why]
-            for step, line in shown_lines(replace(derivations[0], steps=steps))
-        ]
-        found.append(f"{say('hints.opening')}\n\n{table([say('display.line'), say('display.reason')], rows)}")
-    return found
-
-
-def _opening(derivation: Derivation, right: Any) -> tuple[Step, ...]:
-    """The lines up to the first move of the last chain, as far as they leave work to do."""
-    from symrel.algebra.reading.arithmetic import CALCULUS
-
-    chains = _chains(derivation.steps)
-    main = max(
-        (i for i, chain in enumerate(chains) if chain[0].status == "given" and (i or len(chains) == 1)),
-        default=0,
-    )
-    steps = [step for chain in chains[:main] for step in chain] + chains[main][:2]
-    kept: list[Step] = []
-    for step in steps:
-        # A line with nothing left to integrate, differentiate or solve may be the answer in another form.
-        unfinished = step.line.has(*CALCULUS) or step.kind in ("definition", "equation")
-        if (step in chains[main] and not unfinished) or step.decimal is not None or step.line == right:
-            break
-        kept.append(step)
-    return tuple(kept)
-
-
-class Hint(Shown):
-    """The hints given so far for one part."""
-
-    def __init__(self, q: Question, right: Any, level: int) -> None:
-        self._q, self._right, self._level = q, right, level
-
-    def to_markdown(self) -> str:
-        texts = hints(self._q, self._right)
-        labels = (
-            Message("hints.label", place=place, count=len(texts)).to_markdown()
-            for place in range(1, len(texts) + 1)
-        )
-        return "\n\n".join(
-            f"**{label}** {text}" for label, text in zip(labels, texts[: self._level], strict=False)
-        )

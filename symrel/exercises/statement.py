@@ -35,12 +35,13 @@ def defining(model: Any) -> tuple[sp.Expr, sp.Expr]:
 
 def filled(words: Mapping[str, str], scene: Scene) -> str:
     """The author's Markdown with this variant's values in it. Raw HTML stays text."""
-    pieces = _MATHS.split(in_language(words).strip())
-    for place, piece in enumerate(pieces):
-        maths = bool(place % 2)
-        piece = piece if maths else piece.replace("<", "&lt;")
-        pieces[place] = PLACEHOLDER.sub(lambda found, maths=maths: _value(found[1], scene, maths), piece)  # type: ignore[misc]
-    return "".join(pieces)
+    pieces = _MATHS.split(in_language(words).strip())  # text and maths in turn
+    return "".join(_filled(piece, scene, maths=bool(place % 2)) for place, piece in enumerate(pieces))
+
+
+def _filled(piece: str, scene: Scene, maths: bool) -> str:
+    piece = piece if maths else piece.replace("<", "&lt;")
+    return PLACEHOLDER.sub(lambda found: _value(found[1], scene, maths), piece)
 
 
 def _value(name: str, scene: Scene, maths: bool) -> str:

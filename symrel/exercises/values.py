@@ -96,13 +96,13 @@ def power_of(time: str | None, power: int) -> str | None:
     return {1: time, -1: f"1/{time}", 2: f"{time}^2"}[power]
 
 
-def translated(unit: str | None) -> str | None:
+def translated(unit: str | None, amount: Any = 2) -> str | None:
     """A unit in the current language. Words that we do not know stay."""
     words = catalogue("exercise")
 
     def word(found: re.Match[str]) -> str:
         entry = words.get(f"unit_{found[0].removesuffix('s')}")
-        plural = not found.string[: found.start()].endswith("/") and not found.string.endswith("^2")
+        plural = not (amount == 1 or "/" in found.string[: found.start()] or found.string.endswith("^2"))
         return entry[get_language()].split("|")[-1 if plural else 0] if entry else found[0]
 
     return unit and re.sub(r"[a-z]{3,}", word, unit)

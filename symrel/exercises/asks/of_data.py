@@ -59,7 +59,10 @@ def _measure(pick: Callable[[Any], float], hint: str, power: int) -> Ask:
 
 
 def _empirical(q: Question) -> Any:
-    options = class_options(q) | {"positions": q.part.positions or "i/(n+1)", "closed": q.part.closed}
+    options: dict[str, Any] = class_options(q) | {
+        "positions": q.part.positions or "i/(n+1)",
+        "closed": q.part.closed,
+    }
     return q.once(
         ("empirical", *options.values()), lambda: empirical(q.scene.sample, repairs=_repairs(q), **options)
     )
@@ -179,7 +182,10 @@ def _positions_working(q: Question) -> list[Shown]:
         len(found.times),
         lambda i: [float(c[i]) for c in (found.ranks, found.times, found.cdf)],
     )
-    adjusted = [Message("empirical.adjusted"), display("i", r"j + \frac{n + 1 - j}{1 + m}")] * found.adjusted
+    adjusted: list[Any] = [
+        Message("empirical.adjusted"),
+        display("i", r"j + \frac{n + 1 - j}{1 + m}"),
+    ] * found.adjusted
     return [Note(Message("empirical.ordered", n=found.n), *adjusted, display(r"\hat{F}(t_i)", rule), rows)]
 
 
