@@ -1,5 +1,6 @@
 """The part of a key from which follow-through works."""
 
+import math
 from typing import Any
 
 from symrel.exercises.asks.of_formulas import parameter_of
@@ -18,7 +19,7 @@ def basis_of(q: Question, earlier: list[Key]) -> dict[str, Any]:
     basis: dict[str, Any] = {
         "about": scene.related(q.subject) if len(part.model) == 1 else list(part.model),
         "scale": float(scale_of(q)),
-        "facts": ASKS[part.ask].facts(q) if earlier and not (part.choose or has_target(q)) else {},
+        "facts": _facts(q) if earlier and not (part.choose or has_target(q)) else {},
     }
     if part.choose or has_target(q):
         return basis | {
@@ -44,6 +45,17 @@ def basis_of(q: Question, earlier: list[Key]) -> dict[str, Any]:
         if single and q.built.model.values:
             basis["parameter"], basis["implied"] = next(iter(q.built.general.parameters.values())).name, True
     return basis
+
+
+def _facts(q: Question) -> dict[str, Any]:
+    """Without any that has no finite value, which JSON cannot hold."""
+
+    def finite(fact: Any) -> bool:
+        return (
+            all(map(finite, fact)) if isinstance(fact, list) else isinstance(fact, str) or math.isfinite(fact)
+        )
+
+    return {name: fact for name, fact in ASKS[q.part.ask].facts(q).items() if finite(fact)}
 
 
 def _place(q: Question) -> dict[str, Any]:

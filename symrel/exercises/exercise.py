@@ -5,7 +5,7 @@ from typing import Any
 
 from symrel.algebra.printing import Shown, plain
 from symrel.errors import ExerciseError
-from symrel.exercises.files import read_source
+from symrel.exercises.files import Source, read_source
 from symrel.exercises.following import Earlier
 from symrel.exercises.form import Form, part_id
 from symrel.exercises.hints import Hint
@@ -15,12 +15,16 @@ from symrel.exercises.solution import Solution
 from symrel.exercises.variant import Variant
 
 
-def exercise(name_or_path: str | os.PathLike[str], student: object = None, seed: object = None) -> "Exercise":
+def exercise(
+    name_or_path: str | os.PathLike[str] | Source, student: object = None, seed: object = None
+) -> "Exercise":
     """A bundled exercise by its name, or a TOML file.
 
     The same `student` and `seed` always give the same numbers; with neither, they are the file's own.
     """
-    return Exercise(Variant(read_source(name_or_path), student, seed))
+    # An exported notebook carries the file's content in place of its name.
+    source = name_or_path if isinstance(name_or_path, dict) else read_source(name_or_path)
+    return Exercise(Variant(source, student, seed))
 
 
 class Exercise(Shown):

@@ -17,6 +17,8 @@ from symrel.steps.checker import check_equality
 from symrel.steps.derivation import Derivation, Step
 
 Edits = Iterator[sp.Expr]
+_TIMES = ("t", "x")
+_COPYING = ("insert", "names", "numbers", "recall")  # a slip in such a line takes no thought to find
 _MOST_TRIES = 6  # on one line
 
 
@@ -56,10 +58,9 @@ def _sign(line: sp.Expr, before: sp.Expr) -> Edits:
 
 
 def _extra_factor(line: sp.Expr, before: sp.Expr) -> Edits:
-    """Best of all a factor of the line before that should have cancelled."""
-    letters = sorted(
-        _letters(before), key=lambda s: not any(s in product.args for product in _nodes(before, sp.Mul))
-    )
+    """A parameter: best of all, a factor of the line before that should have cancelled."""
+    factors = {factor for product in _nodes(before, sp.Mul) for factor in product.args}
+    letters = sorted((s for s in _letters(before) if s.name not in _TIMES), key=lambda s: s not in factors)
     bodies = [body for body in _bodies(line) if body.free_symbols]
     return (_swap(line, body, letter * body) for letter in letters for body in bodies)
 
@@ -88,9 +89,7 @@ def _lost_power(line: sp.Expr, before: sp.Expr) -> Edits:
 
 
 def _squared_twice(line: sp.Expr, before: sp.Expr) -> Edits:
-    squares = sorted(
-        (power for power in _nodes(line, sp.Pow) if power.exp == 2), key=lambda power: power.base.is_Atom
-    )
+    squares = [power for power in _nodes(line, sp.Pow) if power.exp == 2 and not power.base.is_Atom]
     return (_swap(line, square, sp.Pow(square, 2, evaluate=False)) for square in squares)
 
 
@@ -108,7 +107,7 @@ def _inverted(line: sp.Expr, before: sp.Expr) -> Edits:
 
 
 def _swapped_letters(line: sp.Expr, before: sp.Expr) -> Edits:
-    pairs = sorted(combinations(_letters(line), 2), key=lambda pair: sum(s.name in ("t", "x") for s in pair))
+    pairs = sorted(combinations(_letters(line), 2), key=lambda pair: sum(s.name in _TIMES for s in pair))
     return (line.xreplace({a: b, b: a}) for a, b in pairs)
 
 
@@ -187,7 +186,7 @@ def spoil(derivation: Derivation, kind: str, dice: Dice, purpose: str) -> Spoilt
         sorted(FAULTS, key=lambda name: dice.below(10**9, f"{purpose} {name}")) if kind == "any" else [kind]
     )
     places = [i for i, step in enumerate(steps) if i and step.status != "given"]
-    places.sort(key=lambda i: dice.below(10**9, f"{purpose} line {i}"))
+    places.sort(key=lambda i: (steps[i].rule in _COPYING, dice.below(10**9, f"{purpose} line {i}")))
     for name in kinds:
         for i in places:
             conditions = (*derivation.conditions, *_range_of(steps, i))

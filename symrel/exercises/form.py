@@ -95,10 +95,12 @@ class _Row:
         if self.form["kind"] in ("working", "table"):
             return widgets.Textarea(rows=6 if self.form["kind"] == "working" else 2, layout=wide)
         box = widgets.Text(placeholder=str(Message("exercise.your_answer")), layout=wide)
-        box.on_msg(
-            lambda _, content, __: content.get("event") == "submit" and self._send(None)
-        )  # the Enter key
+        box.on_msg(self._on_enter)
         return box
+
+    def _on_enter(self, _: Any, content: dict[str, Any], buffers: Any) -> None:
+        if content.get("event") == "submit":
+            self._send(None)
 
     def _show_reading(self, _: Any) -> None:
         _show(self.preview, "" if is_blank(self.box.value) else confirmation(self.form, self.box.value)[1])

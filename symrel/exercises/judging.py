@@ -24,14 +24,20 @@ from symrel.exercises.values import translated
 from symrel.language import Message
 
 
-def judge(key: Key, answer: object, value: Any) -> Mark:
-    """`value` is in the form that a key holds, or is a SymPy formula."""
+def judge(key: Key, answer: object, value: Any, shown: bool = False) -> Mark:
+    """`value` is in the form that a key holds, or is a SymPy formula. `shown` if the student will read it."""
     kind = key.get("final", key["kind"])
     try:
         if kind == "number":
             return _marked(_number(key, answer, value), key)
         if kind == "formula":
-            return _marked(_formula(key, answer, value), key)
+            mark = _marked(_formula(key, answer, value), key)
+            # Shown with its powers kept whole, as they were typed.
+            return (
+                replace(mark, _reading=how_read({**key, "kind": kind}, answer))
+                if shown and mark._reading
+                else mark
+            )
         if kind == "table":
             return _table(key, answer, value)
         chosen = read_option(answer, key["options"]) if kind == "choice" else read_line(answer, key["lines"])

@@ -149,13 +149,14 @@ def _working_key(q: Question, key: Key) -> Key:
     """The key of the last line, and what the lines before it may rely on."""
     if key["kind"] == "table":
         raise ExerciseError("authoring.no_derivation")
-    about_model = q.part.ask in QUANTITIES
+    about_model, steps = q.part.ask in QUANTITIES, derivation_of(q).steps
     return {
         "kind": "working",
         "final": key["kind"],
         "premises": _premises(q) if about_model else [],
         "variables": flags_of([q.model.variable, *q.model.parameters.values()] if about_model else []),
-        "calculus": any(step.line.has(*CALCULUS) for step in derivation_of(q).steps),
+        # Where an equation is solved, any integral before it only found a function that may be quoted.
+        "calculus": any(s.line.has(*CALCULUS) for s in steps) and all(s.kind != "equation" for s in steps),
     }
 
 

@@ -10,8 +10,9 @@ from symrel.errors import SymrelError
 from symrel.exercises.following import Earlier, followed
 from symrel.exercises.judging import judge
 from symrel.exercises.mark import Mark, slip_advice, slip_name
-from symrel.exercises.reading import Key, conditions_of, is_blank, working_lines
+from symrel.exercises.reading import Key, as_text, conditions_of, is_blank, working_lines
 from symrel.language import Message
+from symrel.steps.derivation import SOUND, Step
 
 __all__ = ["Mark", "mark_all", "mark_part", "marked", "slip_advice", "slip_name"]
 
@@ -50,13 +51,13 @@ def _result(key: Key, answer: object) -> object:
 
 def _mark_result(key: Key, answer: object, earlier: Sequence[Earlier]) -> Mark:
     deadline = time.thread_time() + BACKSTOP  # in processor time, which a busy machine does not use up
-    mark = judge(key, answer, key["value"])
+    mark = judge(key, answer, key["value"], shown=True)
     if mark.outcome not in ("wrong", "partly") or mark._unfinished:
         return mark
     for value, parts in followed(key, answer, earlier):
-        if own := judge(key, answer, value):
+        if judge(key, answer, value):
             return Mark(
-                "follow_through", 1.0, None, own._reading, (Message("exercise.follows", parts=parts),)
+                "follow_through", 1.0, None, mark._reading, (Message("exercise.follows", parts=parts),)
             )
         if time.thread_time() > deadline:
             return Mark("undecided", 0.0, None, mark._reading, (Message("compare.undecided"),))
@@ -74,25 +75,41 @@ def _with_working(key: Key, answer: object, result: Mark) -> Mark:
     try:
         lines = working_lines(answer)
         premises = [premise for premise in key["premises"] if _needed(premise, lines)]
-        working = check_working([*premises, *lines], assume=[*real, *conditions_of(key)])
+        working = check_working([*premises, *_opened(lines)], assume=[*real, *conditions_of(key)])
     except SymrelError as error:
         return Mark("unreadable", _notes=(error.message,))
     steps = working.steps[len(premises) :]
-    for place, step in enumerate(steps, 1):
-        if step.status == "unchecked":
-            note = Message("exercise.in_line", line=place, problem=step.why)
-            return Mark("unreadable" if step.rule == "unreadable" else "undecided", _notes=(note,))
-        if step.status == "failed":
-            # Saying what changed would give the answer away on a last line, or one that names a function.
-            secret = place == len(steps) or step.label is not None
-            problem = Message("exercise.does_not_follow") if secret else step.why
-            note = Message("exercise.in_line", line=place, problem=problem)
-            return replace(_for_result_alone(result), _notes=(note,))
+    wrong = next((place for place, step in enumerate(steps, 1) if step.status not in SOUND), None)
+    if wrong is not None and steps[wrong - 1].rule != "unsupported":
+        return _at_wrong_line(steps[wrong - 1], wrong, wrong == len(steps), result)
     read = " ".join(row["read"] for row in working.to_dict()["steps"][len(premises) :])
-    enough = read.count("=") > 1 or len(steps) > 1
+    enough = wrong is None and (read.count("=") > 1 or len(steps) > 1)
     if result and not (enough and (_CALCULUS.search(read) or not key["calculus"])):
         return replace(_for_result_alone(result), _notes=(Message("exercise.show_working"),))
     return result
+
+
+def _at_wrong_line(step: Step, place: int, last: bool, result: Mark) -> Mark:
+    if step.status == "unchecked":
+        note = Message("exercise.in_line", line=place, problem=step.why)
+        return Mark("unreadable" if step.rule == "unreadable" else "undecided", _notes=(note,))
+    # What changed, or the value that a line should have, can be the answer itself.
+    secret = last or step.label is not None or "witness" in step.why.key
+    problem = Message("exercise.does_not_follow") if secret else step.why
+    return replace(
+        _for_result_alone(result), _notes=(Message("exercise.in_line", line=place, problem=problem),)
+    )
+
+
+def _opened(lines: list[object]) -> list[object]:
+    """A first line with no left-hand side gets one, or it would continue the last premise."""
+    from symrel.steps.working.lines import read_line
+
+    first = next(iter(read_line(0, lines[0]).statements), None) if lines else None
+    if first is None or not (first.continues or len(first.sides) == 1):
+        return lines
+    typed = lines[0] if isinstance(lines[0], str) else as_text(lines[0])
+    return [f"Z0 = {typed.lstrip().lstrip('=≈')}", *lines[1:]]
 
 
 def _needed(premise: str, lines: list[object]) -> bool:

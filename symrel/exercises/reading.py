@@ -10,7 +10,8 @@ import sympy as sp
 from symrel.algebra.compare import compare_number
 from symrel.algebra.compare.quantities import read_quantity
 from symrel.algebra.compare.units import unit_named
-from symrel.algebra.printing import Math
+from symrel.algebra.nodes import presentable
+from symrel.algebra.printing import Math, text
 from symrel.algebra.reading import parse, parse_condition
 from symrel.algebra.reading.formula import Reading, read_object, read_value, unlabelled
 from symrel.algebra.reading.names import Names
@@ -56,22 +57,24 @@ def conditions_of(key: Key) -> tuple[sp.Basic, ...]:
 _condition = lru_cache(maxsize=1024)(parse_condition)
 
 
-def read_formula(answer: object, symbols: Iterable[sp.Symbol]) -> Reading:
+def read_formula(answer: object, symbols: Iterable[sp.Symbol], hold: bool = False) -> Reading:
     names = Names.of(symbols)
     return (
-        read_value(unlabelled(answer)[-1], names) if isinstance(answer, str) else read_object(answer, names)
+        read_value(unlabelled(answer)[-1], names, hold)
+        if isinstance(answer, str)
+        else read_object(answer, names)
     )
 
 
 def cells(answer: object) -> list[object]:
     """The values of a table, parted by semicolons, lines, a comma and a space, spaces, or else commas."""
     if isinstance(answer, str):
-        text = re.sub(r"^[^=;\n]{1,20}=", "", _short(answer).strip()).strip()
-        if text[:1] + text[-1:] in ("[]", "{}") or re.fullmatch(r"\([^()]*\)", text):
-            text = text[1:-1]
-        parting = next((p for p in (r"[;\n\t|]", r",\s", r"\s", ",") if re.search(p, text.strip())), ";")
+        row = re.sub(r"^[^=;\n]{1,20}=", "", _short(answer).strip()).strip()
+        if row[:1] + row[-1:] in ("[]", "{}") or re.fullmatch(r"\([^()]*\)", row):
+            row = row[1:-1]
+        parting = next((p for p in (r"[;\n\t|]", r",\s", r"\s", ",") if re.search(p, row.strip())), ";")
         found: list[object] = [
-            cell.strip().removesuffix(",") for cell in re.split(parting, text) if cell.strip()
+            cell.strip().removesuffix(",") for cell in re.split(parting, row) if cell.strip()
         ]
     elif (
         hasattr(answer, "__len__")
@@ -186,8 +189,8 @@ def how_read(form: Mapping[str, Any], answer: object) -> Message:
         if verdict.read_as is None:
             raise FormulaError("authoring.plain", problem=verdict.why)
         return verdict.read_as
-    reading = read_formula(answer, [*symbols_of(form), *symbols_of(form, "observed")])
-    return Message("compare.read", formula=Math(reading.expr, reading.decimals))
+    reading = read_formula(answer, [*symbols_of(form), *symbols_of(form, "observed")], hold=True)
+    return Message("compare.read", formula=Math(presentable(reading.expr), reading.decimals))
 
 
 def _in_cell(place: int, cell: object, unit: str | None) -> Math:
@@ -196,3 +199,21 @@ def _in_cell(place: int, cell: object, unit: str | None) -> Math:
     except FormulaError as error:
         raise FormulaError("exercise.in_value", place=place, problem=error.message) from None
     return Math(reading.expr, reading.decimals)
+
+
+def as_text(answer: object, parting: str = "; ") -> str:
+    """What is recorded: text that reads as the answer does."""
+    if isinstance(answer, sp.Basic):
+        return text(
+            answer.xreplace({f: sp.Rational(str(f)) for f in answer.atoms(sp.Float)}),
+            decimals=answer.has(sp.Float),
+        )
+    if hasattr(answer, "tolist"):
+        answer = answer.tolist()
+    if isinstance(answer, list | tuple):
+        return parting.join(
+            as_text(each) if not isinstance(each, list | tuple) else "?" for each in answer[: MOST_CELLS + 1]
+        )
+    if isinstance(answer, int) and abs(answer) > 10**300:
+        return "?"
+    return "" if answer is None or answer is Ellipsis else str(answer)[: LONGEST + 1]

@@ -1,14 +1,13 @@
 """`sr.question`: a question of an assigned notebook. It holds no key and marks nothing."""
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
-import sympy as sp
-
-from symrel.algebra.printing import Shown, text
+from symrel.algebra.printing import Shown
 from symrel.errors import ExerciseError
 from symrel.exercises.form import Form, confirmation, part_id
-from symrel.exercises.reading import LONGEST, MOST_CELLS
+from symrel.exercises.reading import as_text
 from symrel.language import say
 
 MIME = "application/vnd.symrel.answer+json"
@@ -37,34 +36,25 @@ class Assigned(Shown):
 
     def answer(self, part: str, answer: object) -> "Receipt":
         """Record an answer in the cell's output, and show how it was read."""
+        receipt = self._receipt(part, answer)
+        receipt._publish()
+        return receipt
+
+    def _receipt(self, part: str, answer: object) -> "Receipt":
         part = part_id(part, self.parts)
         typed = as_text(answer, "\n" if self._forms[part]["kind"] == "working" else "; ")
         return Receipt(self._forms[part], {**self._identity, "part": part, "answer": typed})
 
     def form(self) -> Form:
         """A box for each part. What is handed in through it is recorded in the cell's output."""
-        return Form(self._forms, self.answer)
+        return Form(self._forms, self._receipt)
 
     def to_markdown(self) -> str:
         return say("exercise.assigned", name=self._identity["question"], parts=self.parts)
 
 
-def as_text(answer: object, parting: str = "; ") -> str:
-    """What is recorded: text that reads as the answer does."""
-    if isinstance(answer, sp.Basic):
-        return text(
-            answer.xreplace({f: sp.Rational(str(f)) for f in answer.atoms(sp.Float)}),
-            decimals=answer.has(sp.Float),
-        )
-    if hasattr(answer, "tolist"):
-        answer = answer.tolist()
-    if isinstance(answer, list | tuple):
-        return parting.join(
-            as_text(each) if not isinstance(each, list | tuple) else "?" for each in answer[: MOST_CELLS + 1]
-        )
-    if isinstance(answer, int) and abs(answer) > 10**300:
-        return "?"
-    return "" if answer is None or answer is Ellipsis else str(answer)[: LONGEST + 1]
+def _shell() -> Any:
+    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
 
 
 class Receipt(Shown):
@@ -72,10 +62,24 @@ class Receipt(Shown):
 
     def __init__(self, form: Mapping[str, Any], record: dict[str, Any]) -> None:
         self._form, self._record = form, record
+        self._published: int | None = None  # in which run of a cell
 
     def to_markdown(self) -> str:
         readable, note = confirmation(self._form, self._record["answer"])
         return f"**{say('exercise.recorded')}** {note}" if readable else note
+
+    def _publish(self) -> None:
+        """At once, since a notebook shows only the last value of a cell and the others would be lost."""
+        if (shell := _shell()) is not None:
+            from IPython.display import display
+
+            bundle = {"text/markdown": self.to_markdown(), "text/plain": str(self), MIME: self._record}
+            display(bundle, raw=True)
+            self._published = shell.execution_count
+
+    def _ipython_display_(self) -> None:
+        if (shell := _shell()) is not None and shell.execution_count != self._published:
+            self._publish()
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, Any]:
         return {MIME: self._record}

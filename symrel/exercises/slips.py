@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.algebra.evaluate import NoValue
-from symrel.algebra.substitute import put
+from symrel.algebra.substitute import put, unevaluated
 from symrel.errors import SymrelError
 from symrel.exercises.asks.of_fits import TESTED, outcome
 from symrel.exercises.asks.of_formulas import parameter_of
@@ -84,7 +84,13 @@ def _scaled(value: Any, factor: sp.Expr) -> Any:
 
 
 def _in(q: Question, scene: Scene) -> Any:
-    return answer(replace(q, scene=scene))
+    found = answer(other := replace(q, scene=scene))
+    if isinstance(found, sp.Basic) and any(
+        n.is_Float or n.q > 10**12 or n.p > 10**12 for n in found.atoms(sp.Float, sp.Rational)
+    ):
+        # A scale taken for an exponent makes numbers of hundreds of digits, if they are worked out.
+        return (formula := general(other)) and unevaluated(formula.formula, formula.values)
+    return found
 
 
 def _of_model(q: Question) -> bool:

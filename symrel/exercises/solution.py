@@ -26,8 +26,14 @@ class Solution(Shown):
     """`verified` is whether every line of every derivation in it has been checked."""
 
     def __init__(self, variant: "Variant", parts: Sequence[str]) -> None:
-        self._variant = variant
-        self._blocks = {part: _blocks(variant.question(part), variant.right(part)) for part in parts}
+        self._variant, self._parts = variant, parts
+
+    @property
+    def _blocks(self) -> dict[str, list[Shown]]:
+        """Made anew each time, as tables hold numbers in the current language."""
+        return {
+            part: _blocks(self._variant.question(part), self._variant.right(part)) for part in self._parts
+        }
 
     @property
     def verified(self) -> bool:

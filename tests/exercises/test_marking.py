@@ -179,6 +179,7 @@ def test_rounded_constants_pass_unless_the_author_says_exact(write):
         ("MTTF = ∫_0^∞ R(t) dt\n= 1/λ\n= 2941.2", 1),
         ("MTTF = ∫_0^∞ e^(-0.00034t) dt\n= 1/0.00034\n= 2941 h", 1),
         ("MTTF = ∫_0^∞ e^(-0.00034t) dt = 1/0.00034", 1),
+        ("∫_0^∞ R(t) dt\n= 1/λ\n= 2941.2", 1),
         ("2941.2", 0.5),
         ("1/0.00034\n= 2941.2", 0.5),
         ("MTTF = ∫_0^∞ e^(-0.00034t) dt\n= -1/0.00034\n= 2941.2", 0.5),
@@ -188,6 +189,21 @@ def test_rounded_constants_pass_unless_the_author_says_exact(write):
 )
 def test_working(load, lines, score):
     assert load("exponential").answer("l", lines).score == score
+
+
+def test_working_that_solves_an_equation(write):
+    body = "model = {family = 'exponential', rate = 0.002}"
+    ex = sr.exercise(write(body, {"ask": "life", "level": 0.9, "working": True}))
+    assert ex.answer("a", "R(t) = 0.9\ne^(-0.002t) = 0.9\n-0.002t = ln(0.9)\nt = 52.68")
+    assert ex.answer("a", "e^(-0.002t) = 0.9\n0.002t = ln(0.9)\nt = 52.68").outcome == "partly"
+
+
+def test_a_swap_of_shape_and_scale_is_named_however_large_the_scale(write):
+    ex = sr.exercise(
+        write("model = {family = 'weibull', shape = 1.9, scale = 16000}", {"ask": "reliability"})
+    )
+    assert ex.answer("a", "exp(-(t/1.9)^16000)").misconception == "shape_scale_swapped"
+    assert "(t/16000)^1.9" in ex.answer("a", "exp(-(t/16000)^1.9)").feedback
 
 
 def test_feedback_never_shows_the_answer(load):

@@ -7,7 +7,6 @@ from types import SimpleNamespace
 import IPython.display
 import pytest
 import sympy as sp
-from IPython.core.formatters import DisplayFormatter
 
 import symrel as sr
 from symrel.exercises import form
@@ -43,9 +42,12 @@ def test_a_question_holds_no_answer(variant):
     assert "1000" not in json.dumps(variant.forms)
 
 
-def test_a_question_confirms_the_reading_and_records_the_answer(variant):
+def test_a_question_confirms_the_reading_and_records_each_answer_once(variant, outputs, monkeypatch):
     q = sr.question("q1", variant.forms, assignment="week 1", student="s001")
-    right, wrong = (DisplayFormatter().format(q.answer("b", answer))[0] for answer in ("0,909", "0,111"))
+    monkeypatch.setattr(IPython, "get_ipython", lambda: SimpleNamespace(execution_count=1))
+    q.answer("b", "0,909")
+    q.answer("b", "0,111")._ipython_display_()  # as for the last value of a cell
+    right, wrong = outputs
     assert right["text/markdown"].replace("909", "111") == wrong["text/markdown"]
     who = {"format": 1, "assignment": "week 1", "student": "s001", "question": "q1"}
     assert right[MIME] == who | {"part": "b", "answer": "0,909"}

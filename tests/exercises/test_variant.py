@@ -165,7 +165,7 @@ MTTF = {"ask": "mttf"}
         (WEIBULL, {"ask": "cdf", "at": "misson"}, "“misson” is not known"),
         (WEIBULL, {"ask": "cdf", "at": "__import__('os')"}, "key part[1]:"),
         (WEIBULL, {"ask": "pmf", "at": 1}, "ask for “pdf”"),
-        (WEIBULL, {"ask": "hazard_trend"}, "depends on k"),
+        (WEIBULL, {"ask": "hazard_trend"}, "depends on shape"),
         (WEIBULL, {"ask": "mttf", "at_least": 5}, "a number is needed"),
         (WEIBULL, {"ask": "score", "parameter": "k", "sums": {}}, "Name it in “sums”"),
         (WEIBULL, {"ask": "pdf", "find_error": "limits"}, "These fit: sign"),

@@ -77,7 +77,7 @@ def _derivative(sums: Sums, unknown: sp.Symbol | None, order: int) -> Derivation
         formula = score(problem, unknown)
     if order == 2:
         formula = derivative(formula, unknown)
-        why = Message("likelihood.differentiate", unknown=Math(unknown))
+        why = Message("exercise.differentiate_again", unknown=Math(unknown))
         builder.state(score_label(problem, unknown, unknown), formula, "second_derivative", why)
     return _finish(
         builder, sums, None if order or builder.line == formula else ELL(*problem.unknowns), formula
