@@ -155,7 +155,9 @@ def presentable(expr: sp.Basic) -> sp.Basic:
         return expr.args[0]
     if not isinstance(expr, sp.Basic) or not expr.has(Held):
         return expr
-    if not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function) or isinstance(expr, sp.Piecewise):
+    if not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function) or isinstance(
+        expr, sp.Piecewise | sp.betainc
+    ):
         return expr.func(*map(presentable, expr.args))
     args = _regrouped(list(expr.args)) if expr.is_Mul else [presentable(arg) for arg in expr.args]
     return expr.func(*args, evaluate=False)

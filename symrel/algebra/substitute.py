@@ -28,7 +28,9 @@ def unevaluated(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
         return values[expr]
     if not expr.has(*values):
         return expr
-    if isinstance(expr, sp.Piecewise) or not (isinstance(expr, _ARITHMETIC) or expr.is_Relational):
+    if isinstance(expr, sp.Piecewise | sp.betainc | sp.betainc_regularized) or not (
+        isinstance(expr, _ARITHMETIC) or expr.is_Relational
+    ):
         return put(expr, values)
     expr = in_print_order(expr)
     return expr.func(*(unevaluated(part, values) for part in expr.args), evaluate=False)

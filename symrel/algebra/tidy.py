@@ -272,6 +272,8 @@ def tidy(expr: sp.Expr, domain: Domain, x: sp.Symbol | None = None) -> sp.Expr:
     forms = [plain, _joined_logarithms(spread), common_factor(spread), factored(plain)]
     if plain.is_Mul:
         forms.append(sp.Mul(*(common_factor(factor) for factor in plain.args)))
+    if tails := {p: 1 - Phi(-p.args[0]) for p in plain.atoms(Phi) if p.args[0].could_extract_minus_sign()}:
+        forms.append(multiplied(plain.xreplace(tails)))
     if x is None:
         forms.append(separated(plain))
         if plain.has(Held) and all(p.exp.q <= 12 for p in plain.atoms(sp.Pow) if p.exp.is_Rational):
@@ -315,8 +317,16 @@ def _raise_gamma(node: sp.Expr) -> sp.Expr:
         gamma, power = factor.as_base_exp()
         if isinstance(gamma, sp.gamma) and power in (1, 2):
             x, rest = gamma.args[0], node / factor
-            if weight(rest / x**power) < weight(rest) and (x.free_symbols or x < 1):
+            saved = weight(rest) - weight(rest / x**power)
+            if saved > 0 if x.free_symbols else (x.is_Rational and x < 1 and saved >= 0):
                 return _raise_gamma(rest / x**power * sp.gamma(x + 1) ** power)
+        elif (
+            isinstance(gamma, sp.gamma)
+            and power == -1
+            and (x := gamma.args[0] - 1).is_Symbol
+            and x in node.args
+        ):
+            return _raise_gamma(node / factor / (x * sp.gamma(x)))
     return node
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from copy import copy
 from functools import cached_property
 from math import isfinite, sqrt
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -43,15 +44,10 @@ class Count(Distribution):
         self._set(count_definition(pmf, support, assume, variable), {}, {})
         self._validate()
 
-    def _validate(self) -> None:
-        from symrel.topics.counts.validity import refuse_if_invalid, validated
+    def _validator(self) -> ModuleType:
+        from symrel.topics.counts import validity
 
-        if not self._values:
-            self._set(validated(self._definition), {}, self._roles)
-        elif not self.parameters:
-            refuse_if_invalid(self._definition, self._values)
-        else:
-            validated(self._definition.put(self._values))
+        return validity
 
     @property
     def derive(self) -> CountDerive:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import cached_property
 from math import exp
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -51,15 +52,10 @@ class Lifetime(Distribution):
         self._set(typed_definition(*given[0], support, assume, variable), {}, {})
         self._validate()
 
-    def _validate(self) -> None:
-        from symrel.topics.requirements import refuse_if_invalid, validated
+    def _validator(self) -> ModuleType:
+        from symrel.topics import requirements
 
-        if not self._values:
-            self._set(validated(self._definition), {}, self._roles)
-        elif not self.parameters:
-            refuse_if_invalid(self._definition, self._values)
-        else:
-            validated(self._definition.put(self._values))
+        return requirements
 
     @property
     def derive(self) -> Derive:

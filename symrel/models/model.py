@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, Self
 
 import sympy as sp
@@ -162,6 +163,16 @@ class Model(Shown):
 
     def _validate(self) -> None:
         """Refuse values that leave the function no valid model."""
+        tests = self._validator()
+        if not self._values:
+            self._set(tests.validated(self._definition), {}, self._roles)
+        elif not self.parameters:
+            tests.refuse_if_invalid(self._definition, self._values)
+        else:
+            tests.validated(self._definition.put(self._values))
+
+    def _validator(self) -> ModuleType:
+        """The module with `validated` and `refuse_if_invalid` for this kind of model."""
         raise NotImplementedError
 
     def _general(self, name: str) -> sp.Expr:

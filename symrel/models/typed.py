@@ -21,7 +21,7 @@ from symrel.topics.definition import OUTSIDE, Definition, Piece
 from symrel.topics.systems import ordered
 
 MOST_PARTS = 300
-MOST_PIECES = 12
+MOST_PIECES = 24
 
 
 def typed_definition(

@@ -220,7 +220,7 @@ def _strongest(conditions: tuple[sp.Basic, ...], domain: Domain) -> tuple[sp.Bas
         others = Domain(
             tuple(c for c in domain.conditions if c not in conditions or (c in kept and c != condition))
         )
-        if others.implies(condition):
+        if not isinstance(condition, sp.Ne) and others.implies(condition):
             kept.remove(condition)
     return tuple(kept)
 

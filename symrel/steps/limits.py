@@ -66,6 +66,8 @@ class _Taker:
             return self._power(expr, *args)
         if isinstance(expr, sp.log) and args[0] == 0:
             return -sp.oo
+        if isinstance(expr, sp.betainc) and args[2] == 0 and args[3] in (0, 1):
+            return args[3] * sp.gamma(args[0]) * sp.gamma(args[1]) / sp.gamma(args[0] + args[1])
         if isinstance(expr, sp.lowergamma) and args[1] == sp.oo:
             return sp.gamma(args[0])
         if isinstance(expr, sp.uppergamma | sp.expint) and args[1] == sp.oo:

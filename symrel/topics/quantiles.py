@@ -11,7 +11,8 @@ from symrel.algebra.tidy import tidy
 from symrel.errors import ModelError
 from symrel.language import Message
 from symrel.steps.builder import Builder
-from symrel.steps.derivation import Derivation
+from symrel.steps.checker import check_equality
+from symrel.steps.derivation import SOUND, Derivation
 from symrel.steps.equations import equation
 from symrel.steps.limits import limit
 from symrel.topics.definition import Definition, Piece, Values, remaining
@@ -104,9 +105,30 @@ def general(definition: Definition, topic: str, values: Values) -> Derivation:
     )
 
 
+def _at_breakpoint(definition: Definition, topic: str, values: Values) -> Derivation | None:
+    """Where R has the level exactly at a breakpoint, which lies inside no piece."""
+    t, unknown, level = definition.variable, _unknown(definition, topic), _level(definition, topic)
+    for piece in curve(definition, "reliability").pieces[:-1]:
+        status = check_equality(
+            put(piece.formula, {t: piece.high}), level, definition.domain.at(_numbers(values))
+        )
+        if status in SOUND:
+            builder = _opening(definition, topic, piece)
+            builder.add(
+                equation(unknown, piece.high),
+                "witness",
+                "breakpoint",
+                Message("topics.at_breakpoint"),
+                status,
+            )
+            builder.conditions = ()
+            return builder.finish(title(topic), piece.high)
+    return None
+
+
 def quantile(definition: Definition, topic: str, values: Values) -> Derivation:
     """Solved with symbols where it can be, and otherwise numerically if every value is known."""
-    found = general(definition, topic, values)
+    found = _at_breakpoint(definition, topic, values) or general(definition, topic, values)
     unknown = _unknown(definition, topic)
     if not isinstance(found.result, sp.Eq) and applies(found, definition, values):
         return with_numbers(found, definition, values, unknown)

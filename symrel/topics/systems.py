@@ -123,19 +123,24 @@ def k_out_of_n(
             if builder.domain.resolve(line) not in (0, 1):
                 builder.define(R(t), line, why, shell.shown_range(piece))
                 builder.insert()
-                spread = merged(multiplied(merged(builder.line)))
-                # Multiplied out, a sum of exponentials integrates term by term.
-                if not (
-                    len(sp.Add.make_args(spread)) <= 8
-                    and not spread.has(Phi, sp.Integral)
-                    and builder.improve(spread, "expand")
-                ):
-                    builder.improve(merged(builder.line), "simplify")
+                _multiply_out(builder, line)
                 pieces.append(piece._replace(formula=builder.settled))
             elif pieces and builder.domain.resolve(line) == 1:
                 pieces.append(piece._replace(formula=sp.S.One))
     found = Curve("reliability", t, tuple(pieces), tuple(builder.steps), builder.conditions)
     return replace(shell, pieces=found.pieces, curves=(found,))
+
+
+def _multiply_out(builder: Builder, line: sp.Expr) -> None:
+    """Multiplied out, exponentials integrate term by term, and no digits are lost in the tail."""
+    in_components = builder.domain.resolve(multiplied(line))
+    fully = merged(multiplied(in_components))
+    for form in (merged(in_components),) if fully.has(Phi, sp.Integral) else (fully, merged(in_components)):
+        if len(sp.Add.make_args(form)) <= 8 and builder.improve(
+            form, "expand" if form.is_Add else "simplify"
+        ):
+            return
+    builder.improve(merged(builder.line), "simplify")
 
 
 @lru_cache(maxsize=128)

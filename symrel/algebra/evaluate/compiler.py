@@ -15,6 +15,18 @@ from symrel.algebra.shapes import JUMPY, breakpoints
 
 Test = Callable[[Env, int], bool]
 _CONSTANTS = {sp.oo: lm.finf, -sp.oo: lm.fninf}
+# At thousands of bits one value of these takes seconds.
+_SLOW = (
+    sp.gamma,
+    sp.factorial,
+    sp.uppergamma,
+    sp.lowergamma,
+    sp.expint,
+    sp.betainc,
+    sp.polygamma,
+    sp.besselk,
+    sp.zeta,
+)
 _ORDER = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 
 
@@ -86,11 +98,17 @@ def _add(expr: sp.Add, varying: sp.Symbol | None) -> Node:
             if isinstance(rest, Phi) and constant == -factor:
                 return compiled(sp.Mul(constant, Phi(-rest.args[0], evaluate=False), evaluate=False), varying)
     terms, costly = [compiled(arg, varying) for arg in expr.args], _costly(expr)
+    slow = expr.has(*_SLOW)
+    exact = all(term.as_coeff_Mul()[1].is_Atom for term in expr.args)  # if t − 1000 cancels, it is 0
 
     def node(env: Env, prec: int) -> Raw:
         meter = env[METER]
-        most = prec + 100 if costly else meter.bits
-        return add_up(lambda bits: [term(env, bits) for term in terms], meter, prec, most)
+        most = prec + 100 if costly else min(meter.bits, prec + 220) if slow else meter.bits
+        rough = meter.rough
+        total = add_up(lambda bits: [term(env, bits) for term in terms], meter, prec, most)
+        if exact:
+            meter.rough = rough
+        return total
 
     return node
 

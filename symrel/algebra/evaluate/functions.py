@@ -143,6 +143,7 @@ _ORDER_BITS |= dict.fromkeys(
 _CHEAP = {"Abs", "Max", "Min", "re", "Held", "sign", "Heaviside", "atan"}
 _SATURATING = {"Phi", "erf", "erfc", "tanh", "uppergamma", "lowergamma", "expint", "Ei"}
 _MOST_BITS = 120
+_TINY = 20_000  # bits; the series for these functions would hold 1/x as a whole number
 
 
 def _call(name: str, values: Sequence[Raw], prec: int) -> Raw:
@@ -171,6 +172,10 @@ def function(name: str, arguments: Sequence[Node]) -> Node:
         env[METER].spend(2 + prec**2 // 5000)
         if values[0][1] and size(values[0]) > _ORDER_BITS.get(name, LARGEST):
             raise Unsettled
+        if name in _ORDER_BITS and any(value[1] and size(value) < -_TINY for value in values):
+            env[METER].rough = True
+            values = [lm.fzero if value[1] and size(value) < -_TINY else value for value in values]
+            return _call(name, values, prec)
         largest = max((size(value) for value in values if value[1]), default=0)
         if largest > _MOST_BITS:
             if name not in _SATURATING or not values[-1][1] or size(values[-1]) < largest:

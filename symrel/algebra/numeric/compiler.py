@@ -18,6 +18,8 @@ _MOST_TERMS = 20000
 # call, and faulting them in again doubles the time.
 np.empty(2**20)
 
+_NEVER_EVALUATED = (sp.betainc, sp.betainc_regularized)  # they take no `evaluate`
+
 
 class _Printer(NumPyPrinter):
     def __init__(self, names: dict[type, str]) -> None:
@@ -84,7 +86,9 @@ def _share(formulas: Sequence[sp.Expr], names: dict[sp.Basic, sp.Basic]) -> tupl
                 parts = [(name(piece), name(condition)) for piece, condition in expr.args]
             else:
                 parts = [_reciprocal(part, name) if expr.is_Mul else name(part) for part in expr.args]
-            step = expr.func(*parts, evaluate=False)
+            step = (
+                expr.func(*parts) if isinstance(expr, _NEVER_EVALUATED) else expr.func(*parts, evaluate=False)
+            )
             names[expr] = sp.Symbol(f"s{len(steps)}")
             steps.append((names[expr], step))
         return names.get(expr, expr)

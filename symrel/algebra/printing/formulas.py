@@ -189,6 +189,12 @@ class FormulaPrinter(ArithmeticPrinter):
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
     def _print_Relational(self, relation: Relational) -> str:
+        if (
+            relation.lhs.is_Symbol
+            and getattr(relation.rhs, "name", "") in ("t", "x")
+            and relation.rel_op != "=="
+        ):
+            relation = relation.reversed  # SymPy's Piecewise writes t < c as c > t
         return f"{self._print(relation.lhs)} {_RELATIONS[relation.rel_op]} {self._print(relation.rhs)}"
 
     def _print_And(self, both: sp.And) -> str:

@@ -11,6 +11,8 @@ from symrel.algebra.shapes import split
 from symrel.algebra.tidy import merged, multiplied, separated, tidy
 from symrel.steps.moves import between
 
+_SPECIAL = (Phi, sp.uppergamma, sp.lowergamma, sp.betainc)
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -47,10 +49,12 @@ class Problem:
     def hopeless(self) -> bool:
         """A product of special functions, or unrelated powers in one exponent as in e^(−xᵃ − xᵇ)."""
         _, _, q, rest = self.parts
-        if (
-            len({f for f in rest.atoms(Phi, sp.uppergamma, sp.lowergamma, sp.betainc) if f.has(self.x)}) > 1
-            and not rest.is_Add
-        ):
+        terms = sp.Add.make_args(multiplied(self.f, self.x))
+        special = [{f for f in term.atoms(*_SPECIAL) if f.has(self.x)} for term in terms]
+        entangled = (
+            len(found) > 1 or (found and term.has(sp.exp)) for term, found in zip(terms, special, strict=True)
+        )
+        if len(set().union(*special)) > 1 and any(entangled):
             return True
         powers = list(coefficients(q, self.x) or ()) if q.is_Add and not rest.is_Add else []
         return len(powers) > 2 or (len(powers) == 2 and powers[0] / powers[1] not in (2, sp.S.Half, -1))

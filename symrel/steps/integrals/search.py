@@ -27,6 +27,7 @@ FINISHING: tuple[Rule, ...] = (
     standard.zeta_integral,
     standard.bessel_integral,
     standard.incomplete_beta,
+    standard.beta_tail,
 )
 REWRITING: tuple[Rule, ...] = (
     substitution.standardise,

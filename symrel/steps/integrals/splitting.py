@@ -37,7 +37,9 @@ def parts(problem: Problem) -> Iterator[Move]:
     )
     if u == 1:
         u = sp.Mul(*(factor for factor in factors if degree(factor, x)))
-        if not 0 < (degree(u, x) or 0) <= 4 or not (body / u).has(sp.exp, sp.sin, sp.cos):
+        if not 0 < (degree(u, x) or 0) <= 4 or not (
+            problem.parts[2] != 0 or body.has(sp.exp, sp.sin, sp.cos)
+        ):
             return
     if found := antiderivative(c * body / u, problem):
         v = found[0]

@@ -84,8 +84,30 @@ def incomplete_beta(problem: Problem) -> Iterator[Move]:
         or (problem.a, problem.b) == (0, 1)
     ):
         return
-    if requiring(problem.domain, n + 1, m + 1) == ():
-        yield Move(c * sp.betainc(n + 1, m + 1, problem.a, problem.b), "incomplete_beta")
+    p, q, a, b = n + 1, m + 1, problem.a, problem.b
+    circular = p == sp.S.Half and q in (sp.S.Half, sp.Rational(3, 2))  # an arcsine, after a substitution
+    if not circular and requiring(problem.domain, p, q) == ():
+        value = sp.betainc(q, p, 0, 1 - a) if b == 1 else sp.betainc(p, q, a, b)
+        yield Move(c * value, "incomplete_beta")
+
+
+def beta_tail(problem: Problem) -> Iterator[Move]:
+    """x^(p−1)/(1 + x)^(p+q) from 0 to a point, or from a point on: the same function, of x/(1 + x)."""
+    c, n, exponent, rest = problem.parts
+    base, m = rest.as_base_exp()
+    p, q, a, b = n + 1, multiplied(-m - n - 1), problem.a, problem.b
+    if (
+        exponent != 0
+        or m.has(problem.x)
+        or base != 1 + problem.x
+        or p.is_Integer
+        or q.is_Integer
+        or m.is_Integer
+    ):
+        return
+    if (a == 0) != (b == sp.oo) and requiring(problem.domain, p, q) == ():
+        value = sp.betainc(p, q, 0, b / (1 + b)) if a == 0 else sp.betainc(q, p, 0, 1 / (1 + a))
+        yield Move(c * value, "incomplete_beta")
 
 
 def digamma_integral(problem: Problem) -> Iterator[Move]:

@@ -68,7 +68,7 @@ def _single(f: sp.Expr, problem: Problem) -> Found | None:
         c *= extra
         if body == 1:
             return c * x, "constant", ()
-    for rule in (_power, _exponential, _function, _wave, _quadratic):
+    for rule in (_power, _exponential, _function, _wave, _quadratic, _circle):
         if found := rule(body, problem):
             return merged(c * found[0], x), found[1], found[2]
     return None
@@ -142,3 +142,13 @@ def _quadratic(body: sp.Expr, problem: Problem) -> Found | None:
     root = sp.sqrt(4 * a * c - b**2)
     angle = (2 * top[1] - top[0] * b / a) / root * sp.atan((2 * a * x + b) / root)
     return top[0] / (2 * a) * sp.log(below[0]) + angle, "antiderivative", ()
+
+
+def _circle(body: sp.Expr, problem: Problem) -> Found | None:
+    """√(a² − x²) and its reciprocal."""
+    base, n = body.as_base_exp()
+    square = base + problem.x**2
+    if abs(n) != sp.S.Half or square.has(problem.x) or problem.domain.sign(square) != 1:
+        return None
+    angle = sp.asin(problem.x / sp.sqrt(square))
+    return (angle if n < 0 else (problem.x * body + square * angle) / 2), "antiderivative", ()
