@@ -53,6 +53,12 @@ _HOMES = {
     "table": "analysis.table",
     "exercise": "exercises.exercise",
     "question": "exercises.recording",
+    "assert_answer": "classroom.assertion",
+    "sheet": "classroom.sheet",
+    "formula_sheet": "classroom.formulas",
+    "assign": "classroom.assigning",
+    "grade": "classroom.grading",
+    "export": "classroom.exports.exporting",
 }
 
 __all__ = list(_HOMES)

@@ -22,6 +22,10 @@ COMMANDS: list[str] = [
     "check",
     "exercises",
     "analyze",
+    "solve",
+    "assign",
+    "grade",
+    "export",
     "course",
 ]
 

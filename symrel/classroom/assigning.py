@@ -1,0 +1,81 @@
+"""`sr.assign`: a notebook for each student, and the key that grades them."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from functools import partial
+from pathlib import Path
+
+from symrel.classroom.key import Entry, edition_of, key_bytes, page_of
+from symrel.classroom.notebook import student_notebook
+from symrel.classroom.plan import Plan, read_plan
+from symrel.classroom.roster import Student, read_roster
+from symrel.classroom.spreadsheets import csv_text
+from symrel.classroom.submissions.files import File
+from symrel.classroom.submissions.notebooks import read_notebook
+from symrel.classroom.workers import each, pool, tracked
+from symrel.documents.files import write_atomically
+from symrel.errors import SymrelError
+from symrel.language import Message
+
+
+def assign(
+    sheet: str | os.PathLike[str],
+    roster: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    seed: object = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Path:
+    """Write students/ID.ipynb, key.json and answers.csv in the folder `output`, and return the key's path.
+
+    A large class is shared among the machine's cores, unless `executor` is given.
+    """
+    plan, students, folder = read_plan(sheet, seed), read_roster(roster), output_folder(output)
+    paths = [folder / "students" / f"{student.file}.ipynb" for student in students]
+    for path in paths:
+        if path.is_file() and read_notebook(plan, File(path.name, path.read_bytes())).written_in:
+            raise SymrelError("sheet.holds_work", path=str(path))
+    with pool(executor, len(students), per_process=40) as workers:
+        made = each(partial(_prepare, plan), students, workers)
+        entries, notebooks = zip(
+            *tracked(made, len(students), Message("sheet.assigning"), progress), strict=True
+        )
+    # The key comes first, so that no notebook is ever without one.
+    _write_key(folder / "key.json", key_bytes(plan, entries))
+    write_atomically(folder / "answers.csv", csv_text(_right_answers(entries)))
+    for path, notebook in zip(paths, notebooks, strict=True):
+        write_atomically(path, notebook)
+    return folder / "key.json"
+
+
+def output_folder(output: str | os.PathLike[str]) -> Path:
+    folder = Path(output).expanduser()
+    if folder.exists() and not folder.is_dir():
+        raise SymrelError("sheet.not_a_folder", path=str(folder))
+    return folder
+
+
+def _prepare(plan: Plan, student: Student) -> tuple[Entry, bytes]:
+    variants = [(question, question.variant(student.id)) for question in plan.questions]
+    paper = {question.id: page_of(question, variant) for question, variant in variants}
+    forms = {q.id: {part: variant.forms[part] for part in q.points} for q, variant in variants}
+    entry = Entry.of(student, edition_of(variant for _, variant in variants), paper)
+    return entry, student_notebook(plan, entry, paper, forms).encode()
+
+
+def _write_key(path: Path, content: bytes) -> None:
+    """Notebooks may have been handed out with the key that is there, so it is kept."""
+    if path.is_file() and (earlier := path.read_bytes()) != content:
+        write_atomically(path.with_name(f"key-{hashlib.sha256(earlier).hexdigest()[:8]}.json"), earlier)
+    write_atomically(path, content)
+
+
+def _right_answers(entries: tuple[Entry, ...]) -> Iterator[list[str]]:
+    yield ["id", "question", "part", "answer"]
+    for entry in entries:
+        for question, page in entry.paper.items():
+            for key in page["keys"]:
+                yield [entry.student.id, question, key["id"], key["answer"]]

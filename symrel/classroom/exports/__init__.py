@@ -1,0 +1,1 @@
+"""A sheet in the formats of other platforms."""

@@ -1,0 +1,142 @@
+"""A sheet as Moodle question XML: a category for each exercise, with a cloze question for each variant."""
+
+import html
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from typing import Any
+from xml.etree import ElementTree
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+
+from symrel.algebra.printing import Math, plain
+from symrel.classroom.exports.probes import TOLERANCE, probe
+from symrel.classroom.plan import Plan, Question
+from symrel.classroom.sheet import untitled
+from symrel.documents.parsing import new_parser
+from symrel.errors import ExerciseError
+from symrel.exercises import statement
+from symrel.exercises.marking import slip_advice
+from symrel.exercises.reading import Key, option_label
+from symrel.exercises.solution import Solution
+from symrel.exercises.values import translated
+from symrel.exercises.variant import Variant
+from symrel.language import Message, say
+from symrel.steps.equations import equation
+
+# What would end a gap, or one of its answers, gives way to a character that looks the same.
+_LOOKALIKES = str.maketrans({"~": "∼", "#": "＃", "{": "(", "}": ")", "\\": "∖", "<": "＜", "&": "＆"})
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def moodle_xml(plan: Plan, count: int, solutions: bool) -> bytes:
+    quiz = ElementTree.Element("quiz")
+    for question in plan.questions:
+        names = [plain(plan.title), f"{question.id} {question.source['name']}"]
+        path = "/".join(["$course$/top", *(name.replace("/", "//") for name in names)])
+        _text(ElementTree.SubElement(quiz, "question", type="category"), "category", path)
+        bodies: dict[str, Variant] = {}  # an exercise that does not vary is written once
+        for number in range(1, count + 1 if question.vary else 2):
+            variant = question.variant(str(number))
+            bodies.setdefault(_body(question, variant), variant)
+        for number, (body, variant) in enumerate(bodies.items(), 1):
+            element = ElementTree.SubElement(quiz, "question", type="cloze")
+            _text(element, "name", f"{question.id}.{number} {plain(variant.title)}")
+            _text(element, "questiontext", body, format="html")
+            worked = untitled(Solution(variant, list(question.points))) if solutions else ""
+            _text(element, "generalfeedback", _html(worked), format="html")
+    ElementTree.indent(quiz)
+    return bytes(ElementTree.tostring(quiz, encoding="UTF-8", xml_declaration=True)) + b"\n"
+
+
+def _text(parent: ElementTree.Element, tag: str, text: str, **attributes: str) -> None:
+    ElementTree.SubElement(ElementTree.SubElement(parent, tag, attributes), "text").text = _NOT_XML.sub(
+        "", text
+    )
+
+
+def _body(question: Question, variant: Variant) -> str:
+    keys = {part: variant.key(part) for part, points in question.points.items() if points}
+    # Moodle's weights are whole numbers, and a table has a gap for each value.
+    gaps = {part: len(key["value"]) if key["kind"] == "table" else 1 for part, key in keys.items()}
+    shares = {part: Fraction(question.points[part] / gaps[part]).limit_denominator(1000) for part in keys}
+    scale = min(math.lcm(*(share.denominator for share in shares.values())), 1000)
+    blocks = [_html(variant.statement(parts=False))]
+    for part, key in keys.items():
+        blocks.append(_html(variant.prompt(part, instruct=False)))
+        blocks += _gaps(key, max(1, round(shares[part] * scale)), f"{question.id} ({part})")
+    return "".join(blocks)
+
+
+def _gaps(key: Key, weight: int, name: str) -> Iterator[str]:
+    """Of a part that asks for working, only the result is asked."""
+    kind, unit = key.get("final", key["kind"]), html.escape(translated(key["unit"]) or "")
+    if kind == "formula":
+        if (found := probe(key)) is None:
+            raise ExerciseError("export.no_point", part=name)
+        values = [Math(equation(symbol, value), True) for symbol, value in found.point.items()]
+        meanings = statement.instruction(key | {"kind": "formula"}) if key["sums"] else ""
+        yield _html(f"{meanings} {say('export.value_at', values=values) if values else ''}".strip())
+        gaps = [_numerical(weight, found.value, found.slips, {"tolerance": TOLERANCE, "figures": 3})]
+    elif kind == "choice":
+        options = (f"{'=' * (each == key['value'])}{_in_gap(option_label(each))}" for each in key["options"])
+        gaps = [f"{{{weight}:MULTICHOICE:{'~'.join(options)}}}"]
+    elif kind == "line":
+        gaps = [f"{{{weight}:NUMERICAL:={key['value']}:0}}"]
+    elif kind == "table":
+        slips = [slip for slip in key["slips"] if len(slip["value"]) == len(key["value"])]
+        gaps = [
+            _numerical(weight, float(value), {slip["id"]: float(slip["value"][i]) for slip in slips}, key)
+            for i, value in enumerate(key["value"])
+        ]
+    else:
+        gaps = [
+            _numerical(weight, float(key["value"]), {s["id"]: float(s["value"]) for s in key["slips"]}, key)
+        ]
+    yield f"<p>{' '.join([*gaps, unit]).strip()}</p>\n"
+
+
+def _numerical(weight: int, right: float, slips: Mapping[str, float], accuracy: Mapping[str, Any]) -> str:
+    if math.isinf(right):
+        words = ("∞", "oo", "inf", "infinity", "infinite", "infinito", "infinita")
+        return f"{{{weight}:SHORTANSWER:{'~'.join('=' + '-' * (right < 0) + word for word in words)}}}"
+    answers = [f"={_within(right, accuracy)}"]
+    for slip, value in slips.items():
+        if math.isfinite(value) and abs(value - right) > _margin(right, accuracy):
+            answers.append(f"%0%{_within(value, accuracy)}#{_in_gap(slip_advice(slip))}")
+    return f"{{{weight}:NUMERICAL:{'~'.join(answers)}}}"
+
+
+def _margin(value: float, accuracy: Mapping[str, Any]) -> float:
+    figures = accuracy["figures"]
+    half_place = 10.0 ** (math.floor(math.log10(abs(value))) + 1 - figures) / 2 if figures and value else 0
+    return float(max((accuracy["tolerance"] or 0) * abs(value), half_place))
+
+
+def _within(value: float, accuracy: Mapping[str, Any]) -> str:
+    return ":".join(f"{Decimal(each):f}" for each in (f"{value:.12g}", f"{_margin(value, accuracy):.4g}"))
+
+
+def _in_gap(message: Message) -> str:
+    return plain(message.to_markdown()).translate(_LOOKALIKES).lstrip("=%")
+
+
+def _html(markdown: str) -> str:
+    """Moodle typesets LaTeX itself. Text that looks like the start of a gap is made not to."""
+    return re.sub(r"\{(?=\d*:[A-Z_]+:)", "&#123;", _renderer().render(markdown))
+
+
+@cache
+def _renderer() -> MarkdownIt:
+    def maths(_: Any, tokens: Sequence[Token], index: int, *__: Any) -> str:
+        latex = html.escape(tokens[index].content, quote=False)
+        return rf"\({latex}\)" if tokens[index].type == "math_inline" else rf"\[{latex}\]"
+
+    parser = new_parser()
+    for kind in ("math_inline", "math_inline_double", "math_block"):
+        parser.add_render_rule(kind, maths)
+    return parser

@@ -1,0 +1,128 @@
+"""key.json, format 1: the sheet, the roster and each student's paper, which is all that grading needs."""
+
+import json
+import os
+import re
+import zlib
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, TypedDict
+
+from pydantic import TypeAdapter
+
+from symrel import __version__
+from symrel.classroom.plan import Plan, Question, digest
+from symrel.classroom.roster import Student
+from symrel.errors import ExerciseError
+from symrel.exercises.variant import Variant
+from symrel.language import LANGUAGES, get_language, using
+
+FORMAT = 1
+MOST_MEGABYTES = 2000
+
+
+class Page(TypedDict):
+    """One question as one student has it."""
+
+    title: str
+    statement: str
+    prompts: dict[str, str]
+    keys: list[dict[str, Any]]
+
+
+Paper = dict[str, Page]  # by question
+
+
+def page_of(question: Question, variant: Variant) -> Page:
+    return {
+        "title": variant.title,
+        "statement": variant.statement(parts=False),
+        "prompts": {part: variant.prompt(part) for part in question.points},
+        "keys": [variant.key(part) | {"points": points} for part, points in question.points.items()],
+    }
+
+
+def edition_of(variants: Iterable[Variant]) -> str:
+    """A fingerprint of the numbers in the questions, which mending their words leaves as it is."""
+    with using("en"):
+        return digest([sorted(set(re.findall(r"\d+(?:\.\d+)?", each.statement()))) for each in variants])
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A student's line of the key. The paper is kept packed, as a large class's would not fit in memory."""
+
+    student: Student
+    edition: str
+    packed: bytes
+
+    @classmethod
+    def of(cls, student: Student, edition: str, paper: Paper) -> "Entry":
+        return cls(student, edition, zlib.compress(json.dumps(paper, ensure_ascii=False).encode(), 1))
+
+    @property
+    def paper(self) -> Paper:
+        return json.loads(zlib.decompress(self.packed))
+
+
+@dataclass(frozen=True)
+class Key:
+    plan: Plan
+    language: str
+    entries: list[Entry]
+
+
+def key_bytes(plan: Plan, entries: Iterable[Entry]) -> bytes:
+    """JSON, with a line for each student."""
+    head = {"format": FORMAT, "symrel": __version__, "language": get_language(), "sheet": asdict(plan)}
+    lines = (
+        _unclosed({**asdict(entry.student), "edition": entry.edition})
+        + b', "paper": %b}' % zlib.decompress(entry.packed)
+        for entry in entries
+    )
+    return b'%b,\n"students": [\n%b\n]}\n' % (_unclosed(head), b",\n".join(lines))
+
+
+def _unclosed(content: dict[str, Any]) -> bytes:
+    return json.dumps(content, ensure_ascii=False).encode()[:-1]
+
+
+def read_key(path: str | os.PathLike[str]) -> Key:
+    """`path` is the key, or the folder that `assign` wrote."""
+    file = Path(path).expanduser()
+    file = file / "key.json" if file.is_dir() else file
+    if not file.is_file():
+        raise ExerciseError("grading.no_key", path=str(file))
+    try:
+        if file.stat().st_size > MOST_MEGABYTES * 10**6:
+            raise ValueError
+        content = json.loads(file.read_text(encoding="utf-8-sig"), object_hook=_packed)
+        if content["format"] == FORMAT:
+            return _key(content)
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise ExerciseError("grading.bad_key", path=str(file)) from None
+    raise ExerciseError("grading.other_format", path=str(file), known=FORMAT)
+
+
+def _packed(content: dict[str, Any]) -> Any:
+    if not content.keys() >= {"paper", "edition", "accounts"}:
+        return content
+    for page in content["paper"].values():
+        if not page.keys() >= Page.__required_keys__ or [*page["prompts"]] != [k["id"] for k in page["keys"]]:
+            raise ValueError
+    student = Student(str(content["id"]), str(content["name"]), dict(content["accounts"]))
+    return Entry.of(student, content["edition"], content["paper"])
+
+
+def _key(content: dict[str, Any]) -> Key:
+    plan, entries = TypeAdapter(Plan).validate_python(content["sheet"]), content["students"]
+    parts = (
+        [(name, part) for name, page in entries[0].paper.items() for part in page["prompts"]]
+        if entries
+        else []
+    )
+    whole = parts == list(plan.points) and all(isinstance(entry, Entry) for entry in entries)
+    if not whole or content["language"] not in LANGUAGES:
+        raise ValueError
+    return Key(plan, content["language"], entries)

@@ -1,0 +1,85 @@
+"""Tables with named columns: reading those that people keep, and writing CSV in which text stays text."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from symrel.data.tables import Row, Table, delimited, fold, read_table
+from symrel.errors import DataError
+
+Names = Mapping[str, str]  # each column's role, and the headers it goes by, parted by |
+
+_TITLES = 30  # rows that may stand above the header
+_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_NUMBER = re.compile(r"-\d+(?:\.\d+)?(?:e[+-]?\d+)?")
+_GUARD = re.compile(r"^'(?=[=+@-])")
+
+
+@dataclass(frozen=True)
+class Records:
+    """The rows below the header. `columns` has the index of each role that was found."""
+
+    header: list[str]
+    columns: dict[str, int]
+    rows: list[Row]
+    delimiter: str | None
+
+    def get(self, row: Row, role: str) -> str:
+        return _GUARD.sub("", row.cell(self.columns[role])) if role in self.columns else ""
+
+
+def read_records(
+    path: str | os.PathLike[str], names: Names, enough: Callable[[set[str]], bool], refusal: str
+) -> Records:
+    """The header is the first row whose roles are `enough`. `refusal` is the message if there is none."""
+
+    def header_of(rows: Sequence[Sequence[str]]) -> int | None:
+        return next((i for i, row in enumerate(rows[:_TITLES]) if enough(set(_columns(row, names)))), None)
+
+    def split(text: str) -> Table:
+        # Names and answers hold commas and semicolons, so only the header shows which one parts the cells.
+        lines = [line for line in text.split("\n", 200)[:200] if line.strip()]
+        found = []
+        for mark in ",;\t|":
+            with suppress(csv.Error):
+                rows = [next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in lines]
+                if (at := header_of(rows)) is not None:
+                    found.append((len(_columns(rows[at], names)), len(rows[at]) > 1, mark))
+        _, divided, mark = max(found, default=(0, False, ","))
+        return delimited(text, mark if divided else None)
+
+    table = read_table(path, split=split, useful=lambda grid: header_of(list(filter(any, grid))) is not None)
+    at = header_of([row.cells for row in table.rows])
+    if at is None:
+        raise DataError(refusal, path=os.fspath(path), found=[cell[:30] for cell in table.rows[0].cells[:8]])
+    header = table.rows[at].cells
+    rows = [row for row in table.rows[at + 1 :] if row.cells != header]
+    return Records(header, _columns(header, names), rows, table.delimiter)
+
+
+def _columns(header: Sequence[str], names: Names) -> dict[str, int]:
+    """A role takes the column of its first name that is there."""
+    folded = [fold(cell).replace(" ", "") for cell in header]
+    columns: dict[str, int] = {}
+    for role, spellings in names.items():
+        found = [folded.index(name) for name in spellings.replace(" ", "").split("|") if name in folded]
+        if free := [index for index in found if index not in columns.values()]:
+            columns[role] = free[0]
+    return columns
+
+
+def csv_text(rows: Iterable[Sequence[str | float | None]]) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows([_cell(cell) for cell in row] for row in rows)
+    return buffer.getvalue()
+
+
+def _cell(cell: str | float | None) -> str:
+    """A spreadsheet would run text that starts as a formula does, so it gets an apostrophe."""
+    if not isinstance(cell, str):
+        return "" if cell is None else f"{cell:.4f}".rstrip("0").removesuffix(".")
+    return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA) and not _NUMBER.fullmatch(cell) else cell

@@ -1,0 +1,53 @@
+"""Answers typed in a table, with a row for each: id, question, part, answer."""
+
+import os
+from collections import defaultdict
+
+from symrel.classroom.key import Key
+from symrel.classroom.plan import Place
+from symrel.classroom.roster import ID_HEADERS, Directory
+from symrel.classroom.spreadsheets import Records, read_records
+from symrel.classroom.submissions.work import Work, among, tidy
+from symrel.data.tables import Row
+from symrel.language import Message
+
+HEADERS = {
+    "id": f"{ID_HEADERS}|id number|email|email address|username|student|aluno",
+    "question": "question|questao|exercise|exercicio|pergunta",
+    "part": "part|item|parte|alinea",
+    "answer": "answer|resposta|response",
+}
+
+
+def read_typed(key: Key, path: str | os.PathLike[str]) -> tuple[dict[str, Work], list[Message]]:
+    """The work of each student in the table, and the rows that are nobody's. A part's last row counts."""
+    records = read_records(path, HEADERS, lambda roles: roles == set(HEADERS), "submissions.no_header")
+    directory = Directory(entry.student for entry in key.entries)
+    texts: dict[str, dict[Place, list[str]]] = defaultdict(lambda: defaultdict(list))
+    works: dict[str, Work] = {}
+    strays: dict[str, Message] = {}
+    for row in records.rows:
+        handle, question, part = (records.get(row, role)[:200] for role in ("id", "question", "part"))
+        if (student := directory.by_id(handle)) is None:
+            strays.setdefault(handle, Message("submissions.unknown_id", line=row.line, id=handle))
+            continue
+        work, place = works.setdefault(student.id, Work()), key.plan.place(question, part)
+        if place is None and len(work.problems) < 5:
+            work.problems.append(
+                Message("submissions.unknown_part", line=row.line, question=question, part=part)
+            )
+        elif place and (text := tidy(_answer(records, row))):
+            texts[student.id][place].append(text)
+    for name, work in works.items():
+        work.answers = {place: among(given[-1], given) for place, given in texts[name].items()}
+        if not work.answers:
+            work.problems.append(Message("submissions.no_answers", file=os.path.basename(path)))
+    return works, list(strays.values())
+
+
+def _answer(records: Records, row: Row) -> str:
+    """An answer typed without quotes, such as 0,909, spills into the cells after it."""
+    at, spilt = records.columns["answer"], len(row.cells) - len(records.header)
+    rest = row.cells[at + 1 : at + 1 + spilt] if spilt > 0 else []
+    parting = "," if records.delimiter == "," and (len(rest) == 1 or "." not in row.cell(at)) else "; "
+    return parting.join([records.get(row, "answer"), *rest])
