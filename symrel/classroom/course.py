@@ -18,6 +18,8 @@ from typing import Any
 
 from symrel.data.bundled import bundled
 from symrel.errors import SymrelError
+from symrel.exercises.checks import checked
+from symrel.exercises.files import read_source
 from symrel.language import LANGUAGES, get_language
 
 _BLOCK = re.compile(
@@ -76,12 +78,10 @@ class Lesson:
 
 
 def _exercise_cells(name: str, variable: str) -> Iterator[str]:
-    from symrel.exercises.files import read_source
-
     yield f'{variable} = sr.exercise("{name}", student=student)\n{variable}'
-    for i, part in enumerate(read_source(name)["part"]):
-        empty = 'r"""\n\n"""' if part.get("working") else 'r""'
-        yield f'{variable}.answer("{part.get("id", chr(ord("a") + i))}", {empty})'
+    for part in checked(read_source(name)).part:
+        empty = 'r"""\n\n"""' if part.working else 'r""'
+        yield f'{variable}.answer("{part.id}", {empty})'
 
 
 def lessons() -> list[Lesson]:
@@ -90,7 +90,7 @@ def lessons() -> list[Lesson]:
 
 
 def lay_out(folder: Path) -> tuple[list[Path], list[Path]]:
-    """Write the notebooks, in the current language, and their data. Returns the files written, and those kept."""
+    """Write the notebooks in the current language, with their data. Returns the files written and kept."""
     language = get_language()
     contents = {
         Path(lesson.filename(language)): json.dumps(lesson.notebook(language), indent=1, ensure_ascii=False)
