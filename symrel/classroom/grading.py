@@ -67,13 +67,14 @@ def grade(
         )
         graded = each(partial(_grade, plan, solutions), tasks, workers)
         results = []
-        (folder / "results.json").unlink(missing_ok=True)
         for result, page, gradescope in tracked(graded, count, Message("grading.marking"), progress):
             write_atomically(folder / "feedback" / f"{result.student.file}.html", page)
             write_atomically(folder / "gradescope" / result.student.file / "results.json", gradescope)
             if len(works) == 1 and result.student.id in works:  # as Gradescope runs it
                 write_atomically(folder / "results.json", gradescope)
             results.append(result)
+        if len(works) != 1:
+            (folder / "results.json").unlink(missing_ok=True)
         return _write_class(folder, plan, results, strays)
 
 

@@ -6,11 +6,11 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice, pairwise
-from typing import Literal
+from typing import Literal, TypeGuard
 
-from symrel.exercises.reading import LONGEST
-from symrel.exercises.recording import as_text
+from symrel.exercises.reading import LONGEST, as_text
 
 _MOST_CALLS = 300
 _MOST_BRACKETS = 60  # tried as the end of a call, in a cell that is not Python
@@ -42,25 +42,32 @@ _MODULE = re.compile(r"\b(?:math|np|numpy|sp|sympy)\.")
 @dataclass(frozen=True)
 class Call:
     """`text` is the answer if it is "literal", the code that works it out if "computed", and what stands
-    in its place if the call is "broken" Python. A call that is "commented" out does not count.
+    in its place if the call is "broken" Python. What is "aside", in a comment or outside the
+    quotes, does not count.
     """
 
     question: str
     part: str
     text: str
-    kind: Literal["literal", "computed", "broken", "commented"] = "literal"
+    kind: Literal["literal", "computed", "broken", "aside"] = "literal"
 
 
 def calls_in(source: str) -> list[Call]:
     """In the order in which they are written."""
     tree = _parsed(source)
     pieces = list(_pieces(source)) if tree is None or "#" in source else []
-    commented = [replace(_alone(piece), kind="commented") for hidden, piece in pieces if hidden]
+    commented = [replace(_alone(piece), kind="aside") for hidden, piece in pieces if hidden]
     if tree is None:
         return [*commented, *(_alone(piece) for hidden, piece in pieces if not hidden)]
-    nodes = sorted(filter(_is_answer, ast.walk(tree)), key=lambda node: (node.lineno, node.col_offset))  # type: ignore[attr-defined]
+    nodes = [node for node in ast.walk(tree) if _is_answer(node)]
+    nodes = sorted(nodes, key=lambda node: (node.lineno, node.col_offset))[:_MOST_CALLS]
     constants = _constants(tree)
-    return [*commented, *(_call(node, source, constants) for node in nodes[:_MOST_CALLS])]  # type: ignore[arg-type]
+    calls = [_call(node, source, constants) for node in nodes]
+    if len(calls) == 1 and not (calls[0].text or commented):
+        # A first line of comment is ours. Anything else may be the answer, in the wrong place.
+        beside = re.sub(r"\A#.*\n", "", source.replace(_code(nodes[0], source), "")).strip("#; \n")
+        return [replace(calls[0], text=beside, kind="aside")] if beside else calls
+    return [*commented, *calls]
 
 
 def _parsed(source: str) -> ast.Module | None:
@@ -71,7 +78,7 @@ def _parsed(source: str) -> ast.Module | None:
         return None
 
 
-def _is_answer(node: ast.AST) -> bool:
+def _is_answer(node: ast.AST) -> TypeGuard[ast.Call]:
     return (
         isinstance(node, ast.Call)
         and isinstance(node.func, ast.Attribute)
@@ -92,7 +99,7 @@ def _alone(piece: str) -> Call:
     for bracket in islice(re.finditer(r"\)(?= *(?:$|[#;,)]))", piece, re.MULTILINE), _MOST_BRACKETS):
         tree = _parsed(code := piece[: bracket.end()])
         if tree and isinstance(first := tree.body[0], ast.Expr) and _is_answer(first.value):
-            return _call(first.value, code, {})  # type: ignore[arg-type]
+            return _call(first.value, code, {})
     name, _, rest = piece.partition("(")
     if not (found := _LOOSE.match(rest)):
         return Call(name.partition(".")[0].strip(), "", "", "broken")
@@ -140,7 +147,15 @@ def _call(node: ast.Call, source: str, constants: dict[str, ast.expr]) -> Call:
 
 
 def _code(node: ast.expr, source: str) -> str:
-    return ast.get_source_segment(source, node) or ""
+    """As ast.get_source_segment, which would split the cell into lines again for each node."""
+    lines = _lines(source)[node.lineno - 1 : node.end_lineno]
+    lines[-1] = lines[-1][: node.end_col_offset]
+    return b"".join(lines)[node.col_offset :].decode()
+
+
+@lru_cache(maxsize=2)
+def _lines(source: str) -> list[bytes]:
+    return source.encode().splitlines(keepends=True)
 
 
 def _is_arithmetic(node: ast.expr) -> bool:

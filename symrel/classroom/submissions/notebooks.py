@@ -126,7 +126,7 @@ class _Reader:
             where = re.fullmatch(r"[qQ]\d+", call.question) and self.plan.place(call.question, call.part)
             if where and call.text:
                 self.calls[where].append((place, call))
-            elif not where and (call.text or call.part) and call.kind != "commented":
+            elif not where and (call.text or call.part) and call.kind != "aside":
                 self.strays.append(tidy(f"{call.question}.answer({call.part[:40]}, …)"))
 
     def finish(self) -> Notebook:

@@ -19,9 +19,10 @@ def collect(key: Key, notebooks: Iterable[Notebook]) -> tuple[dict[str, Work], l
     """The work of each student who handed something in, and the files that are nobody's."""
     directory = Directory(entry.student for entry in key.entries)
     owned: dict[str, list[Notebook]] = defaultdict(list)
-    strays = []
+    strays, notebooks = [], list(notebooks)
+    common = _common_folders(notebooks)
     for notebook in notebooks:
-        if owner := _owner(notebook, directory):
+        if owner := _owner(notebook, directory, common):
             owned[owner.id].append(notebook)
         elif not notebook.attachment or _MOODLE.search(notebook.file) or notebook.file.endswith(".zip"):
             strays.append(Message("submissions.nobody", file=notebook.file))
@@ -29,11 +30,20 @@ def collect(key: Key, notebooks: Iterable[Notebook]) -> tuple[dict[str, Work], l
     return {each.student.id: _work(each, owned[each.student.id], key) for each in entries}, strays
 
 
-def _owner(notebook: Notebook, directory: Directory) -> Student | None:
+def _common_folders(notebooks: Iterable[Notebook]) -> set[str]:
+    """The names of folders with many students' notebooks. Class "1" is not the student whose id is 1."""
+    inside: dict[str, set[str]] = defaultdict(set)
+    for notebook in notebooks:
+        for folder in notebook.file.split("/")[:-1]:
+            inside[folder].update(notebook.students[:1])
+    return {folder for folder, students in inside.items() if len(students) > 2}
+
+
+def _owner(notebook: Notebook, directory: Directory, common: set[str]) -> Student | None:
     """Where a file lies says who handed it in. Only if it does not is the notebook's own word taken."""
     claimed = [student for name in notebook.students if (student := directory.by_id(name))]
-    steps = notebook.file.split("/")
-    steps[-1] = re.sub(r"(?i)\.ipynb.*|\.\w{1,4}$", "", steps[-1])
+    *folders, name = notebook.file.split("/")
+    steps = [*(each for each in folders if each not in common), re.sub(r"(?i)\.ipynb.*|\.\w{1,4}$", "", name)]
     for candidates in _senders(notebook.file, steps, directory):
         # Namesakes are told apart by the notebook, or by its name.
         hinted = [*claimed, *_mentioned(steps, directory)] if len(candidates) > 1 else candidates

@@ -44,12 +44,12 @@ def choose(calls: Sequence[tuple[int, Call]], records: Sequence[tuple[int, str]]
 
     Both lists hold what is not blank, in the notebook's order, each with the number of its cell.
     """
-    live = [(cell, call) for cell, call in calls if call.kind != "commented"]
+    live = [(cell, call) for cell, call in calls if call.kind != "aside"]
     others = [call.text for _, call in live if call.kind != "computed"] + [text for _, text in records]
     if not live:
         if records:
             return among(records[-1][1], others)
-        return Answer("", Message("submissions.commented", answer=calls[-1][1].text[:200])) if calls else None
+        return Answer("", Message("submissions.aside", answer=calls[-1][1].text[:200])) if calls else None
     cell, last = live[-1]
     if last.kind == "literal":
         return among(last.text, others)
