@@ -67,6 +67,7 @@ class Audit(Shown):
         self.problems = [
             Message("authoring.in_default", problem=problem) for problem in problems_of(self._default)
         ]
+        # Writing these out once shows that they can be written.
         self._default.solution().to_markdown()
         for part in self._default.parts:
             Hint(self._default.question(part), self._default.right(part), 1).to_markdown()

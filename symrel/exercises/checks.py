@@ -142,9 +142,12 @@ class _Checker:
     def part(self, index: int, part: Part) -> Part:
         place, keys = f"part[{index + 1}]", part.present()
         self.among(part.ask, ASKS, f"{place}.ask")
-        ask = ASKS[part.ask]
-        needs = set(ask.needs.split())
-        allowed = _ALWAYS | needs | set(ask.takes.split())
+        asks = [ASKS[part.ask]]
+        if part.ask == "parameter" and part.quantity is not None:
+            self.among(part.quantity, QUANTITIES, f"{place}.quantity")
+            asks.append(ASKS[part.quantity])
+        needs = {key for ask in asks for key in ask.needs.split()}
+        allowed = _ALWAYS | needs | {key for ask in asks for key in ask.takes.split()}
         forms = [form for form in _FORMS if form & keys]
         self.only(
             keys,
@@ -176,8 +179,8 @@ class _Checker:
             self.require(
                 several if part.choose else len(part.model) == 1, f"{place}.model", "models_to_choose"
             )
-        if part.quantity is not None:
-            self.among(part.quantity, QUANTITIES, f"{place}.quantity")
+        if "probability" in (part.ask, part.quantity):
+            self.require(part.low is not None or part.high is not None, f"{place}.to", "missing")
         if part.find_error is not None:
             self.among(part.find_error, ["any", *FAULTS], f"{place}.find_error")
         if part.name is not None:

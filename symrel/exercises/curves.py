@@ -7,19 +7,25 @@ import sympy as sp
 
 from symrel.algebra.compare import read_number
 from symrel.algebra.compare.agreement import Effort
-from symrel.algebra.evaluate import NoValue
+from symrel.algebra.domain import Domain
+from symrel.algebra.evaluate import NoValue, Point
+from symrel.algebra.reading import exact
 from symrel.algebra.substitute import put
-from symrel.exercises.reading import Key, formula_in, symbols_of
+from symrel.exercises.reading import Key, conditions_of, formula_in, read_formula, symbols_of
 from symrel.exercises.values import translated
 
-CURVES = ("reliability", "cdf", "pdf", "hazard", "cumulative_hazard")
-_LARGEST = 2000
+CURVES = ("reliability", "cdf", "cumulative_hazard", "pdf", "hazard")  # the last two need integrating
+_LARGEST = 2000  # of an exponent
+_POINTS, _ROUNDED = 4, 2e-3  # at which a formula must agree with an integral, and how nearly
+_MOMENTS = ("mean", "mttf", "moment", "variance", "std")
 _LEVELS = {"median": sp.S.Half, "characteristic_life": sp.exp(-1)}
 
 
-def number_of(formula: sp.Expr, effort: Effort) -> float:
+def number_of(formula: sp.Expr, effort: Effort, point: Point | None = None) -> float:
     """With bounded work, since the formula is a student's."""
-    if isinstance(found := effort.measure(formula, {}, 12), NoValue):
+    if isinstance(
+        found := effort.measure(formula, point or {}, 6 if formula.has(sp.Integral) else 12), NoValue
+    ):
         raise found
     return float(found.value)
 
@@ -29,16 +35,25 @@ def at_time(formula: sp.Expr, t: sp.Symbol, time: sp.Expr) -> sp.Expr:
     if time.is_number and time.is_finite:
         effort = Effort()
         for node in sp.postorder_traversal(formula):
-            risky = (
-                [node.exp] if node.is_Pow else node.args if node.is_Function and not node.is_Piecewise else ()
-            )
-            for inner in (each for each in risky if each.free_symbols <= {t}):
-                found = effort.measure(inner, {t: time}, 5)
-                if not isinstance(node, sp.log) and (
-                    isinstance(found, NoValue) or abs(found.value) > _LARGEST
-                ):
+            growing = node.is_Function and not isinstance(node, sp.log | sp.Piecewise)
+            for inner in [node.exp] if node.is_Pow else node.args if growing else ():
+                if inner.free_symbols <= {t} and abs(number_of(inner, effort, {t: time})) > _LARGEST:
                     raise NoValue
     return put(formula, {t: time})
+
+
+def _worked_out(key: Key, answer: object, integrals: sp.Expr, effort: Effort) -> sp.Expr | None:
+    """The student's formula, if it is the value of these integrals. A full comparison would take seconds."""
+    symbols = symbols_of(key)
+    typed = read_formula(answer, symbols).expr * exact(key["basis"]["scale"])
+    if any(each.function.has(sp.Integral) for each in integrals.atoms(sp.Integral)):
+        return None
+    points = list(Domain().where(*conditions_of(key)).points(*symbols, tries=_POINTS))
+    for point in points:
+        theirs, ours = (number_of(each, effort, point) for each in (typed, integrals))
+        if not math.isclose(theirs, ours, rel_tol=_ROUNDED):
+            return None
+    return typed if points else None
 
 
 class Curve:
@@ -67,10 +82,8 @@ class Curve:
 
 def from_curve(key: Key, answer: object, source: Key, formula: sp.Expr, effort: Effort) -> list[Any]:
     """The answers to `key` that follow from `formula`, given for the part `source`."""
-    basis, symbols = (
-        key["basis"],
-        tuple({s.name: s for s in (*symbols_of(source), *symbols_of(key))}.values()),
-    )
+    basis = key["basis"]
+    symbols = tuple({s.name: s for s in (*symbols_of(source), *symbols_of(key))}.values())
     same = {s: next(each for each in symbols if each.name == s.name) for s in formula.free_symbols}
     t = next((s for s in symbols if s.name == basis["variable"]), None)
     age, own_age = basis["after"], source["basis"]["after"]
@@ -87,13 +100,15 @@ def from_curve(key: Key, answer: object, source: Key, formula: sp.Expr, effort: 
     arguments = basis["arguments"]
     rows = [[at] for at in arguments[0]] if arguments and isinstance(arguments[0], list) else [arguments]
     found = []
-    for way in range(1 + (curve.name == "pdf")):
+    for way in range(1 + (curve.name == "pdf" and key["ask"] not in _MOMENTS)):
         later = _Later(curve, way, start, effort)
         if key["ask"] in ("life", "quantile", *_LEVELS):
             found += later.root(key, answer, [read(a) for a in arguments])
         elif None not in (cells := [later.quantity(key["ask"], [read(a) for a in row]) for row in rows]):
             found.append(cells if key["kind"] == "table" else cells[0])
-    return found
+    if key.get("final", key["kind"]) == "formula":
+        found = [_worked_out(key, answer, each, effort) if each.has(sp.Integral) else each for each in found]
+    return [each for each in found if each is not None]
 
 
 class _Later:
@@ -133,7 +148,7 @@ class _Later:
 
     def moment(self, order: sp.Expr) -> sp.Expr:
         curve, (low, high) = self.curve, self.curve.support
-        if curve.name == "pdf" and self.age is None and not self.way:
+        if curve.name == "pdf" and self.age is None:
             return curve.area(low, high, order)
         low, high = (low, high) if self.age is None else (sp.S.Zero, high - self.age)
         u = sp.Dummy("v", positive=True)

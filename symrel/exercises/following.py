@@ -115,13 +115,9 @@ def _in_form(key: Key, compute: Callable[[], list[Any]], effort: Effort) -> list
         if kind == "formula":
             own = {s.name: s for s in symbols_of(key)}
             return value.xreplace({s: own[s.name] for s in value.free_symbols}) / exact(scale)
-        return (
-            value
-            if kind == "choice"
-            else [number(cell) for cell in value]
-            if kind == "table"
-            else number(value)
-        )
+        if kind == "table":
+            return [number(cell) for cell in value]
+        return value if kind == "choice" else number(value)
 
     return [found for value in compute() if (found := _attempt(partial(formed, value))) is not None]
 
@@ -270,7 +266,13 @@ def _computed(compute: Callable[..., Any], arguments: list[Any]) -> list[Any]:
 def _curves(key: Key, answer: object, earlier: list[Earlier], effort: Effort) -> Iterator[Route]:
     if "support" not in key["basis"]:
         return
-    for each in reversed(earlier):
-        whole = each.kind == "formula" and each.key["ask"] in CURVES and each.basis.get("arguments") == []
-        if whole and each.departs and each.basis["about"] == key["basis"]["about"]:
-            yield partial(from_curve, key, answer, each.key, each.own, effort), [each]
+    curves = [
+        each
+        for each in earlier
+        if each.kind == "formula" and each.key["ask"] in CURVES and each.basis.get("arguments") == []
+        if each.basis["about"] == key["basis"]["about"] and each.departs
+    ]
+    curves.sort(key=lambda each: CURVES.index(each.key["ask"]))
+    # One that follows through from another leads to nothing new.
+    for each in curves[:1] + [each for each in curves[1:] if each.mark.outcome != "follow_through"]:
+        yield partial(from_curve, key, answer, each.key, each.own, effort), [each]

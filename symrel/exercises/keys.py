@@ -147,8 +147,6 @@ def derivation_of(q: Question) -> Derivation:
 
 def _working_key(q: Question, key: Key) -> Key:
     """The key of the last line, and what the lines before it may rely on."""
-    if key["kind"] == "table":
-        raise ExerciseError("authoring.no_derivation")
     about_model, steps = q.part.ask in QUANTITIES, derivation_of(q).steps
     return {
         "kind": "working",

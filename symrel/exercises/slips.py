@@ -197,14 +197,14 @@ def _formula(q: Question) -> Ways:
     ask = q.part.ask
     if ask in ("pdf", "hazard", "cumulative_hazard", "score", "second_derivative", "intercept"):
         yield "sign", lambda: _scaled(quantity(q), sp.S.NegativeOne)
-    if ask == "log_likelihood" and not q.built.fit:
+    if ask == "log_likelihood" and q.built.model.parameters:
         unknowns = q.built.unfitted.parameters.values()
         if sums := sums_of(q):
             unknowns = [
                 *unknowns,
                 *(name for name, meaning in sums.meanings.items() if meaning.has(*unknowns)),
             ]
-        yield "constant_dropped", lambda: sp.S(quantity(q)).as_independent(*unknowns, as_Add=True)[1]
+        yield "constant_dropped", lambda: quantity(q).as_independent(*unknowns, as_Add=True)[1]
     if ask in ("estimator", "mttf", "mean") and not isinstance(q.part.at, tuple):
         yield "reciprocal", lambda: 1 / quantity(q)
     if ask == "reliability" and _of_model(q) and q.scene.specs[q.subject].hazard and q.part.after is None:

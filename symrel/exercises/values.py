@@ -91,7 +91,7 @@ def conversion(unit: str, time: str | None, power: int | None = None) -> sp.Rati
 
 def power_of(time: str | None, power: int) -> str | None:
     """The unit of a time, a rate or a variance."""
-    if not time or power not in (1, -1, 2) or (power != 1 and unit_named(time).kind == time):
+    if not time or power not in (1, -1, 2) or (power != 1 and unit_named(f"1/{time}").power != -1):
         return None
     return {1: time, -1: f"1/{time}", 2: f"{time}^2"}[power]
 

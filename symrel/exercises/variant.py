@@ -10,6 +10,7 @@ from symrel.algebra.reading import exact
 from symrel.errors import ExerciseError, SymrelError
 from symrel.exercises import statement
 from symrel.exercises.asks.of_fits import outcome
+from symrel.exercises.asks.of_formulas import parameter_of
 from symrel.exercises.asks.of_models import ONLY_COUNTS, ONLY_LIFETIMES
 from symrel.exercises.asks.question import Question
 from symrel.exercises.asks.table import ASKS, answer, bounds, cases, compared, has_target, scale_of
@@ -37,7 +38,7 @@ class Variant:
     def __init__(self, source: Source, student: object = None, seed: object = None) -> None:
         self._spec, self.name = checked(source), source["name"]
         self._file = f"{self.name}.toml"
-        student, seed = (None if each is None else str(each).strip() for each in (student, seed))
+        student, seed = (None if each is None else str(each).strip() or None for each in (student, seed))
         self._scene, self._solved = _default(self._file, _Same(self._spec))
         if student is not None or seed is not None:
             self._scene, self._solved = self._draw(student, seed)
@@ -133,9 +134,11 @@ def _solve(file: str, spec: Spec, dice: Dice) -> tuple[Scene, Solved]:
             q = Question(scene, part)
             _check_subject(q)
             right = spoil(derivation_of(q), part.find_error, dice, part.id) if part.find_error else answer(q)
+            if part.working and isinstance(right, str | list):
+                raise ExerciseError("authoring.no_derivation")
             solved[part.id] = q, right
             if part.name:
-                scene = scene.knowing(symbol_name(part.name), _named(q, right))
+                scene = _knowing(q, symbol_name(part.name), right)
                 scene.check_requirements()
     scene.check_requirements(final=True)
     return first, solved
@@ -148,6 +151,15 @@ def _check_subject(q: Question) -> None:
             discrete and q.part.after is not None
         ):
             raise ExerciseError("authoring.only_lifetimes" if discrete else "authoring.only_counts")
+
+
+def _knowing(q: Question, name: str, right: Any) -> Scene:
+    """The scene after a named part. A parameter named by its own letter keeps that value."""
+    scene = q.scene.knowing(name, _named(q, right))
+    if q.part.ask == "parameter" and scene.specs[q.subject].family:
+        role, symbol = parameter_of(q)
+        return scene.with_model(q.subject, **{role: name}) if symbol.name == name else scene
+    return scene
 
 
 def _named(q: Question, right: Any) -> sp.Expr:

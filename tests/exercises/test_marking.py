@@ -140,6 +140,14 @@ def test_what_does_not_follow_earns_nothing(load, name, earlier, part, answer):
     assert ex.answer(part, answer).score == 0
 
 
+def test_follow_through_integrates_a_students_own_function(write):
+    parts = [{"ask": ask} for ask in ("pdf", "cdf", "mttf")]
+    ex = sr.exercise(write("model = {reliability = '1 - t^2/a^2', support = [0, 'a']}", *parts))
+    ex.answer("a", "3t^2/a^3")
+    outcomes = [ex.answer(*each).outcome for each in [("b", "t^3/a^3"), ("c", "3a/4"), ("c", "4a/5")]]
+    assert outcomes == ["follow_through", "follow_through", "wrong"]
+
+
 def test_mending_an_earlier_answer_ends_the_follow_through(load):
     ex = load("exponential")
     ex.answer("g", 9e6)

@@ -1,4 +1,5 @@
 import hashlib
+import math
 from pathlib import Path
 
 import pytest
@@ -86,6 +87,16 @@ def test_a_data_file_is_written_into_the_source(write, tmp_path):
     assert Variant(source).key("a")["value"] == pytest.approx(1 / 3)
 
 
+def test_a_parameter_that_was_solved_for_stays_in_the_model(write):
+    solve = {"ask": "parameter", "quantity": "mttf", "equals": 500, "name": "alpha"}
+    ex = sr.exercise(
+        write("unit = 'cycle'\nmodel = {family = 'weibull', shape = 2}", solve, {"ask": "hazard", "at": 100})
+    )
+    assert ex.answer("b", f"{200 / (500 / math.gamma(1.5)) ** 2} per cycle").outcome == "right"
+    assert not ex.answer("a", 500)
+    assert ex.answer("b", 200 / 500**2).outcome == "follow_through"
+
+
 def test_the_statement_has_the_values_and_no_html(write):
     text = r"<b>{{a}}</b> and $x^{{{a}}} < {{b}}$ for R$ 5, {{b}}: {{model}}"
     body = "given = {a = 2.5, b = '1/3'}\nmodel.hazard = 'a*t'"
@@ -160,6 +171,8 @@ MTTF = {"ask": "mttf"}
         (WEIBULL, {"ask": "mttf", "tolerence": 0.1}, "part[1].tolerence: “tolerence” is not known. Did you"),
         (WEIBULL, {"ask": "mttf", "answer": 5}, "part[1].answer"),
         (WEIBULL, {"ask": "mttf", "at": 5}, "part[1].at: it does not go with"),
+        (WEIBULL, {"ask": "parameter", "quantity": "mttf", "at": 3, "equals": 1}, "part[1].at"),
+        (WEIBULL, {"ask": "probability"}, "part[1].to: it is missing"),
         (WEIBULL, {"ask": "life"}, "part[1].level: it is missing"),
         (WEIBULL, {"ask": "mttf", "points": -1}, "part[1].points: its value must be > 0"),
         (WEIBULL, {"ask": "cdf", "at": "misson"}, "“misson” is not known"),

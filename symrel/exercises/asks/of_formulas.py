@@ -92,6 +92,8 @@ def condition_of(q: Question) -> Question:
 
 def _solved(q: Question) -> Derivation:
     inner, (_, symbol) = condition_of(q), parameter_of(q)
+    if isinstance(q.part.at, tuple):
+        raise ExerciseError("authoring.need_one_number")
     left = put(of_models.ASKS[inner.part.ask].value(inner), {})
     conditions = q.model.conditions
     return _solution(equation(left, q.exact(q.part.equals)), symbol, conditions)
@@ -122,7 +124,7 @@ ASKS = {
         lambda q: [of_models.derivation(condition_of(q)), _solved(q)],
         "parameter",
         "model quantity equals",
-        "parameter at after level order from to",
+        "parameter",
         parameter_power,
     ),
 }

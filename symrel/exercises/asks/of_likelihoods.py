@@ -134,7 +134,7 @@ def _property(derive: Callable[[Any], Derivation], hint: str) -> Ask:
         result = found(q).result
         result = result.get(parameter_of(q)[1]) if isinstance(result, sp.Dict) else result
         if not isinstance(result, sp.Expr) or result.is_Matrix:
-            raise ExerciseError("authoring.need_one_number")
+            raise ExerciseError("authoring.no_answer")
         return result
 
     return Ask(value, lambda q: [found(q)], hint, "model", "parameter")
