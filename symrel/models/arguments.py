@@ -14,7 +14,12 @@ from symrel.errors import ModelError
 
 def read(value: Any, name: str, known: Iterable[sp.Symbol] = (), infinite: bool = False) -> sp.Expr:
     """A number, a symbol or a formula. A name that the model has already means that same symbol."""
-    if isinstance(value, bool) or value is None or isinstance(value, list | tuple | dict | set | complex):
+    if (
+        isinstance(value, bool)
+        or value is None
+        or isinstance(value, list | tuple | dict | set | complex)
+        or value != value
+    ):
         raise ModelError("models.not_a_number", name=name, value=str(value)[:40])
     expr = parse(value)
     if not isinstance(expr, sp.Expr) or not _real(expr, infinite):

@@ -54,8 +54,12 @@ def standby(*components: Lifetime) -> Lifetime:
 
 
 def _in_turn(parts: Any, values: Values) -> Definition:
-    sums = [a + b for a in systems.ends(parts[0]) for b in systems.ends(parts[1])]
-    return systems.standby(parts, *systems.ordered(sums, _domain(parts), values))
+    """The formula changes wherever a breakpoint of the first unit, alone or with one of the spare, is passed."""
+    first, spare = map(systems.ends, parts)
+    domain, start = _domain(parts), first[0] + spare[0]
+    alone = [a for a in first if a != start and domain.at(values).sign(a - start) not in (0, -1)]
+    sums = [a + b for a in first for b in spare]
+    return systems.standby(parts, *systems.ordered(sums + alone, domain, values))
 
 
 def _checked(components: Sequence[Any]) -> Sequence[Lifetime]:

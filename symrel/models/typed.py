@@ -151,15 +151,18 @@ def _pieces(expr: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Do
     inner = [p for p in breakpoints(expr, t) if domain.sign(p - low) == 1 and domain.sign(high - p) == 1]
     pieces: list[Piece] = []
     for a, b in pairwise(ordered([low, *inner, high], domain, {})[0]):
-        formula = _smooth(expr, t, domain.where(between(t, a, b)))
-        if pieces and pieces[-1].formula == formula:
-            a = pieces.pop().low
-        pieces.append(Piece(a, b, formula))
+        smoother = _smooth(expr, t, domain.where(between(t, a, b)))
+        if smoother == expr and not inner:
+            raise ModelError("models.bad_breakpoint", condition=Math(expr))
+        # One kink may hide another, as in max(0, 1 − |t − 1|).
+        for piece in _pieces(smoother, t, a, b, domain):
+            joins = bool(pieces) and pieces[-1].formula == piece.formula
+            pieces.append(piece._replace(low=pieces.pop().low) if joins else piece)
     return pieces
 
 
 def _smooth(expr: sp.Expr, t: sp.Symbol, inside: Domain) -> sp.Expr:
-    """`expr` within a range that holds no breakpoint."""
+    """`expr` without the kinks that lie outside this range."""
     if not expr.has(*KINKED) or not expr.has(t):
         return expr
     if isinstance(expr, sp.Piecewise):
@@ -177,9 +180,7 @@ def _smooth(expr: sp.Expr, t: sp.Symbol, inside: Domain) -> sp.Expr:
         )
     else:
         best = None if isinstance(expr, KINKED) else merged(expr.func(*args))
-    if not isinstance(best, sp.Expr):
-        raise ModelError("models.bad_breakpoint", condition=Math(expr))
-    return best
+    return best if isinstance(best, sp.Expr) else expr.func(*args)
 
 
 def _trimmed(pieces: list[Piece], given: str, support_given: bool) -> list[Piece]:
@@ -188,8 +189,6 @@ def _trimmed(pieces: list[Piece], given: str, support_given: bool) -> list[Piece
         while len(pieces) > 1 and (
             pieces[end].formula == outside or (pieces[end].formula is sp.nan and not support_given)
         ):
-            if pieces[end].formula is sp.nan and support_given:
-                break
             pieces.pop(end)
     for piece in pieces:
         if piece.formula is sp.nan:

@@ -23,7 +23,7 @@ from symrel.algebra.evaluate.raw import (
     size,
 )
 
-_APPROACH = (40, 150, 440, 1300)  # the distance to the point is 2⁻ᵏ
+_APPROACH = (40, 75, 150, 440, 1300)  # the distance to the point is 2⁻ᵏ
 _MOST_TERMS = 3000
 _FAR = 2**40  # the index at which a series' tail is judged
 

@@ -176,6 +176,14 @@ class FormulaPrinter(ArithmeticPrinter):
         place = comma().join(f"{self._print(old)}={self.script(new)}" for old, new in pairs)
         return rf"\left[{self._print(expr.expr)}\right]_{{{place}}}"
 
+    def _print_betainc(self, area: sp.betainc, exp: str | None = None) -> str:
+        """B(x; p, q), the incomplete beta function from 0 to x; from another start, a difference of two."""
+        p, q, start, end = map(self._print, area.args)
+        ends = [end] if area.args[2] == 0 else [end, start]
+        written = " - ".join(rf"B\left({x};\ {p};\ {q}\right)" for x in ends)
+        written = bracket(written) if len(ends) > 1 else written
+        return f"{written}^{{{exp}}}" if exp else written
+
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
         rows = (
             f"{self._print(value)} & "

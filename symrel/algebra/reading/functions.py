@@ -52,6 +52,14 @@ def _polygamma(order: sp.Expr, x: sp.Expr) -> sp.Expr:
     return sp.polygamma(moderate(order, _EXPANDED), x, evaluate=plain)
 
 
+def _beta(*arguments: sp.Expr) -> sp.Expr:
+    """B(p, q), or the incomplete B(x; p; q)."""
+    if len(arguments) == 2:
+        return _counted(sp.beta)(*arguments)
+    x, p, q = arguments
+    return sp.betainc(p, q, 0, x)
+
+
 def _binomial(n: sp.Expr, k: sp.Expr) -> sp.Expr:
     if n.is_Integer and k.is_Integer and n >= 0:
         if min(k, n - k) * int(n).bit_length() > 10 * MAX_FACTORIAL:
@@ -170,7 +178,7 @@ _TABLE: dict[str, tuple] = {
     "Ne": (sp.Ne, 2, 2),
 }
 _LETTERS: dict[str, tuple] = {
-    "beta B β": (_counted(sp.beta), 2, 2),
+    "beta B β": (_beta, 2, 3),
     "γ": (_ordered(sp.lowergamma), 2, 2),
     "C": (_binomial, 2, 2),
     "psi ψ": (lambda x: _polygamma(sp.S.Zero, x),),

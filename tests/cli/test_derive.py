@@ -1,0 +1,61 @@
+import json
+
+import pytest
+
+from symrel.cli.app import main
+
+
+def run(capsys, line):
+    with pytest.raises(SystemExit) as stop:
+        main(["derive", *line.split()])
+    printed = capsys.readouterr()
+    return stop.value.code, printed.out, printed.err
+
+
+def test_the_weibull_mean_life_ends_in_its_number(capsys):
+    code, out, _ = run(capsys, "weibull mttf --set shape=1/2 --set scale=5000")
+    assert code == 0 and out.splitlines()[-1].startswith("= 10000")
+
+
+@pytest.mark.parametrize(
+    ("line", "result"),
+    [
+        ("weibull mttf --set shape=1/2 --set scale=5000", "10000"),
+        ("weibull mttf --letter shape=k --set k=1 --set scale=7", "7"),
+        ("exponential variance --set mean=3", "9"),
+        ("exponential mttf method=pdf --set λ=0,5 --after 7", "2"),
+        ("chi-square moment 2 --set df=3", "15"),
+        ("mttf --pdf 1/(b-a) --support a b --assume a<b --set a=2 --set b=8", "5"),
+        ("mean --pdf exp(-t^2/2)/sqrt(2pi) --support -oo oo", "0"),
+        ("poisson variance --set mean=4", "4"),
+    ],
+)
+def test_json_has_the_verified_result(capsys, line, result):
+    _, out, _ = run(capsys, f"{line} --json")
+    derivation = json.loads(out)
+    assert derivation["verified"] and derivation["result"] == result
+
+
+def test_with_no_topic_the_whole_study_is_printed_without_repeats(capsys):
+    _, out, _ = run(capsys, "--hazard 5e-6*t --lang pt")
+    assert all(title in out for title in ("Confiabilidade", "Tempo médio de falha", "Mediana", "Moda"))
+    assert "560,499" in out and out.count("a área sob a curva de confiabilidade") == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("weibul mttf", "no family"),
+        ("weibull mtff", "no topic"),
+        ("weibull mttf --set scale=-1", "must be positive"),
+        ("weibull mttf --set scale", "NAME=VALUE"),
+        ("weibull mttf 3", "cannot take"),
+        ("exponential moment order=-2", "does not exist"),
+        ("--hazard a*(t", "never closed"),
+        ("weibull --hazard t", "not both"),
+        ("", "Name a family"),
+    ],
+)
+def test_a_refusal_is_one_sentence_on_stderr(capsys, line, words):
+    code, out, err = run(capsys, line)
+    assert code and not out and words in err and "Traceback" not in err

@@ -1,0 +1,187 @@
+import math
+import random
+
+import pytest
+import sympy as sp
+from scipy.integrate import quad
+
+import symrel as sr
+from tests.casefiles import load
+
+L = sr.Lifetime
+
+
+def model_of(case):
+    return L(**{case["given"]: case["expr"]}, support=case["support"], assume=case.get("assume", ()))
+
+
+def check_numbers(model, case):
+    t = float(case["t0"])
+    found = {"R": model.reliability(t), "f": model.pdf(t), "h": model.hazard(t), "mttf": model.mttf()}
+    found |= {"variance": model.variance(), "median": model.median()}
+    assert found == pytest.approx({name: float(value) for name, value in case["values"].items()}, rel=1e-10)
+
+
+@pytest.mark.parametrize("case", load("models"), ids=lambda case: case["id"])
+def test_textbook_model(case):
+    general = model_of(case)
+    model = general.subs(case["parameters"])
+    check_numbers(model, case)
+    for either in (general, model):
+        assert sr.study(either).verified
+
+
+@pytest.mark.parametrize("case", load("further-models"), ids=lambda case: case["id"])
+def test_further_model(case):
+    model = model_of(case).subs(case["parameters"])
+    check_numbers(model, case)
+    assert model.derive.median().verified
+
+
+@pytest.mark.parametrize(
+    "case",
+    [c for c in load("models") + load("further-models") if c["closed_mttf"]],
+    ids=lambda case: case["id"],
+)
+def test_a_closed_mean_life_is_found_by_our_own_rules(case):
+    derivation = model_of(case).derive.mttf()
+    assert derivation.verified and not derivation.result.has(sp.Integral)
+    assert not {"cas", "numeric"} & {step.rule for step in derivation.steps}
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    list(
+        zip(
+            load("invalid-models"),
+            ["area under this one is 2", "diverges", r"R\(0\) = ", "is 0.5", "diverges"],
+            strict=True,
+        )
+    ),
+)
+def test_invalid_model(case, words):
+    with pytest.raises(sr.SymrelError, match=words):
+        model_of(case)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"pdf": "2.5 - 2t", "support": (0, 2)}, r"f\(1.3\) = −0.1"),
+        ({"hazard": "(t - 1000)^2 - 1"}, r"h\(1000\) = −1"),
+        ({"hazard": "a - b*t"}, "whatever its symbols"),
+        ({"hazard": "exp(-t)"}, "never fail"),
+        ({"reliability": "1 - t/1000"}, "give its support"),
+        ({"reliability": "exp(-t) cos(t)^2"}, "monotone"),
+        ({"reliability": "exp(-t) if t < 1 else exp(-2t)"}, "jumps"),
+        ({"hazard": "sqrt(1 - t)"}, "not a real number"),
+        ({"hazard": "1 if t < 1; 2 if t > 3"}, "not given between 1 and 3"),
+        ({"hazard": "1", "support": (5, 2)}, "lower one first"),
+        ({"hazard": "a*(t"}, "never closed"),
+        ({"hazard": "+".join(f"t^{i}" for i in range(400))}, "too large"),
+        ({"hazard": "t", "pdf": "t"}, "exactly one"),
+    ],
+)
+def test_a_refusal_gives_the_failed_condition_and_a_witness(arguments, words):
+    with pytest.raises(sr.SymrelError, match=words):
+        L(**arguments)
+
+
+def test_validity_that_depends_on_a_symbol_is_stated_and_tested_again():
+    model = L(reliability="p exp(-t) + (1 - p) exp(-2t)")
+    derivation = model.derive.validity()
+    assert derivation.verified and derivation.result == (model.parameters["p"] <= 2)
+    assert model.subs(p=1.5).mttf() == 1.25
+    with pytest.raises(sr.SymrelError, match="monotone"):
+        model.subs(p=3)
+
+
+def test_the_constant_that_makes_a_density():
+    model = L(pdf="c t^2", support=(0, "b"))
+    derivation = model.derive.normalizing_constant()
+    assert derivation.verified and derivation.result == 3 / model.parameters["b"] ** 3
+    with pytest.raises(sr.SymrelError, match="integrate to 1"):
+        model.subs(b=2, c=1)
+
+
+def test_a_mean_that_converges_for_only_some_values_says_for_which():
+    model = L(hazard="a/(t + s)")
+    a, s = model.parameters["a"], model.parameters["s"]
+    assert [model.mttf().subs({a: value, s: 1}) for value in (3, sp.S.Half)] == [sp.S.Half, sp.oo]
+    divergent = model.subs(a=0.5, s=1).derive.mttf()
+    assert divergent.verified and divergent.result is sp.oo and divergent.steps[-1].rule == "diverges"
+
+
+def test_with_no_closed_form_the_derivation_ends_in_the_integral_and_says_so():
+    derivation = L(cumulative_hazard="(t/a)^k + (t/b)^m").derive.mttf()
+    assert derivation.verified and isinstance(derivation.result, sp.Integral)
+    assert "No closed form" in derivation.to_markdown()
+
+
+@pytest.mark.parametrize(
+    "pdf",
+    [
+        "t for 0 < t < 1; 2 - t for 1 <= t < 2",
+        "t if t < 1 else 2 - t if t < 2 else 0",
+        "max(0, 1 - abs(t - 1))",
+        sp.Piecewise(
+            (0, sp.Symbol("t") <= 0),
+            (sp.Symbol("t"), sp.Symbol("t") < 1),
+            (2.0 - sp.Symbol("t"), sp.Symbol("t") < 2),
+            (0, True),
+        ),
+    ],
+    ids=str,
+)
+def test_pieces_as_a_student_would_type_them(pdf):
+    model = L(pdf=pdf)
+    assert model.support == (0, 2)
+    assert [model.variance(), model.mode(), model.reliability(1.5)] == pytest.approx([1 / 6, 1, 1 / 8])
+    assert model.derive.median().verified and model.derive.median().result == 1
+
+
+def test_the_remaining_life_crosses_a_breakpoint():
+    model = L(hazard="a if t < 100 else b").subs(a=0.01, b=0.03)
+    assert model.after(60).reliability(50) == pytest.approx(math.exp(-0.4 - 0.3))
+    assert model.after(120).mttf() == pytest.approx(1 / 0.03)
+
+
+def test_a_model_over_the_whole_line():
+    assert L(cdf="exp(-exp(-t))", support=("-oo", "oo")).mean() == pytest.approx(float(sp.EulerGamma))
+    laplace = L(pdf="exp(-abs(t - mu)/b)/(2b)", support=("-oo", "oo"), assume=["mu real"])
+    assert laplace.variance() == 2 * laplace.parameters["b"] ** 2
+    with pytest.raises(sr.SymrelError, match="does not exist"):
+        L(pdf="1/(pi (1 + t^2))", support=("-oo", "oo")).mean()
+
+
+TERMS = [
+    ("{a}", lambda t, a, b: a),
+    ("{a}*t^{b}", lambda t, a, b: a * t**b),
+    ("{a}*exp({b}*t)", lambda t, a, b: a * math.exp(b * t)),
+    ("{a}/(t + {b})", lambda t, a, b: a / (t + b)),
+    ("{a}*t/(1 + {b}*t)", lambda t, a, b: a * t / (1 + b * t)),
+    ("{a}*exp(-{b}*t)", lambda t, a, b: a * math.exp(-b * t)),
+]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_random_hazard_is_consistent_with_quadrature(seed):
+    rng = random.Random(seed)
+    terms = [
+        (*term, round(rng.uniform(0.3, 2), 1), round(rng.uniform(0.2, 2), 1))
+        for term in (rng.choice(TERMS[:3]), rng.choice(TERMS))
+    ]
+    model = L(hazard=" + ".join(text.format(a=a, b=b) for text, _, a, b in terms))
+
+    def h(t):
+        return sum(term(t, a, b) for _, term, a, b in terms)
+
+    def reliability(t):
+        return math.exp(-quad(h, 0, t, epsabs=1e-13)[0])
+
+    t = rng.uniform(0.1, 1)
+    r = reliability(t)
+    found = [model.hazard(t), model.reliability(t), model.cdf(t), model.pdf(t), model.cumulative_hazard(t)]
+    assert found == pytest.approx([h(t), r, 1 - r, h(t) * r, -math.log(r)], rel=1e-8)
+    assert reliability(model.median()) == pytest.approx(0.5, rel=1e-8)
+    assert model.mttf() == pytest.approx(quad(reliability, 0, 100, points=(1, 3, 10))[0], rel=1e-7)
