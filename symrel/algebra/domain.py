@@ -60,7 +60,7 @@ class Domain:
         return expr.xreplace(meanings)
 
     def points(self, *formulas: sp.Basic, tries: int = 24) -> Iterator[Point]:
-        """Points of the domain for the formulas' symbols: the same on every run, near 1 first, then farther."""
+        """Points for the formulas' symbols: the same on every run, near 1 first, then farther out."""
         symbols = {s for formula in formulas for s in formula.free_symbols if isinstance(s, sp.Symbol)}
         data = {item.base for formula in formulas for item in formula.atoms(sp.Indexed)}
         conditions = self._linked(symbols - {base.label for base in data})

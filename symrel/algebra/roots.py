@@ -35,7 +35,8 @@ def roots(
     def f(value: mp.mpf) -> mp.mpf:
         return evaluate(expr, {**point, x: value}, 12)
 
-    seen, found = [], []
+    seen = []
+    found: list[mp.mpf] = []
     with mp.workdps(30):
         for place in map(mp.mpf, grid(low, high, count)):
             with suppress(NoValue):

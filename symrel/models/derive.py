@@ -69,7 +69,7 @@ class Derive(Links):
         return OUTSIDE[name][1] if signs[1] == 1 or (signs[1] == 0 and fixed_ends) else None
 
     def _serving(self, name: str) -> tuple[Definition, Values]:
-        """The definition and values; with the values put in first if this function's general form fails them."""
+        """The definition and values. The values go in first if this function's general form fails them."""
         needs = (
             *functions.curve(self._definition, choice(name, "given", LETTERS)).conditions,
             *self._definition.provisos,
@@ -222,7 +222,7 @@ class Derive(Links):
         return self._released(mode(*self._serving("pdf")))
 
     def hazard_trend(self) -> Derivation:
-        """The result is a Symbol (increasing, decreasing, constant, bathtub, hump, mixed), or cases of them."""
+        """The result is a Symbol (increasing, decreasing, constant, bathtub, hump, mixed), or cases."""
         from symrel.topics.trend import hazard_trend
 
         return hazard_trend(*self._serving("hazard"))

@@ -1,4 +1,4 @@
-"""The named lifetime families. Each declares its parameters, its support and one function; the rest is derived.
+"""The named lifetime families. Each declares its parameters, its support and one function.
 
 A parameter is a number, a symbol or text; one left out stays a symbol. `letters` renames parameters,
 as in `Weibull(letters={"shape": "k", "scale": "eta"})`.

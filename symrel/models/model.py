@@ -97,7 +97,7 @@ class Model(Shown):
         return release(put(formula, self._values) if self._values else formula)
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:
-        """A new model with numbers or formulas for some parameters: `m.subs(a=0.01)`, `m.subs({"lambda": 0.1})`."""
+        """A new model with values for some parameters: `m.subs(a=0.01)`, `m.subs({"lambda": 0.1})`."""
         given = {self._symbol(name): value for name, value in {**(values or {}), **named}.items()}
         model = self._substituted(given)
         model._estimated = tuple(role for role in self._estimated if self._roles[role] not in given)

@@ -54,7 +54,7 @@ def standby(*components: Lifetime) -> Lifetime:
 
 
 def _in_turn(parts: Any, values: Values) -> Definition:
-    """The formula changes wherever a breakpoint of the first unit, alone or with one of the spare, is passed."""
+    """The formula changes at each breakpoint of the first unit, alone or added to one of the spare."""
     first, spare = map(systems.ends, parts)
     domain, start = _domain(parts), first[0] + spare[0]
     alone = [a for a in first if a != start and domain.at(values).sign(a - start) not in (0, -1)]
@@ -84,7 +84,7 @@ def _domain(parts: Sequence[Definition]) -> Domain:
 
 
 def _side_by_side(components: Sequence[Lifetime]) -> tuple[Any, Values]:
-    """The definitions in one variable. Free symbols are shared by name; a letter with two values is numbered."""
+    """The definitions in one variable. Symbols are shared by name; a letter with two values is numbered."""
     positive = all(c.variable.is_positive for c in components)
     t = sp.Symbol(components[0].variable.name, **{"positive" if positive else "real": True})
     free = {s.name: s for c in reversed(components) for s in c.parameters.values()}
@@ -145,7 +145,7 @@ class System(Lifetime):
         return super()._symbol(meant.pop() if len(meant) == 1 and name not in self._roles else name)
 
     def _substituted(self, given: Mapping[sp.Symbol, Any]) -> Self:
-        """Values may change the formula's form, as when two rates become equal, so the system is made again."""
+        """Values may change the formula, as when two rates become equal, so the system is made again."""
         if fixed := [symbol.name for symbol in given if symbol in self._values]:
             raise ModelError("models.fixed_in_component", name=fixed[0])
         named = {symbol.name: value for symbol, value in given.items()}

@@ -29,7 +29,7 @@ def typed_definition(
 ) -> Definition:
     """`variable` may be None: then it is t or x, whichever the formula uses."""
     assume = [assume] if isinstance(assume, str | sp.Basic) else list(assume or ())
-    declared, conditions = read_assumptions(assume)
+    declared, assumed = read_assumptions(assume)
     expr = parse(formula, assume=assume, hold=True)
     name = _variable_name(variable, expr, discrete)
     low, high = _ends(support, name, declared.values())
@@ -45,11 +45,9 @@ def typed_definition(
     expr = parse(formula, [free, *(s for s in expr.free_symbols if s.name != name)], assume=assume, hold=True)
     _check_shape(expr, free)
     same = {
-        s: declared.get(s.name, s)
-        for s in sp.Tuple(expr, low, high, *conditions).free_symbols
-        if s.name != name
+        s: declared.get(s.name, s) for s in sp.Tuple(expr, low, high, *assumed).free_symbols if s.name != name
     }
-    expr, low, high, *conditions = (part.xreplace(same) for part in (expr, low, high, *conditions))
+    expr, low, high, *conditions = (part.xreplace(same) for part in (expr, low, high, *assumed))
     domain = _domain(expr, free, low, high, conditions, support)
     pieces = [
         Piece(p.low, p.high, p.formula.xreplace({free: t})) for p in _pieces(expr, free, low, high, domain)

@@ -115,7 +115,7 @@ class Builder:
     def within(
         self, *conditions: sp.Basic, values: Mapping[sp.Symbol, Any] | None = None, scoped: bool = False
     ) -> Iterator[None]:
-        """Work on part of the domain. Names given inside end with the block; so do assumptions, if `scoped`."""
+        """Work on part of the domain. Names end with the block, and so do assumptions if `scoped`."""
         domain, assumed = self.domain, self.conditions
         self.domain = domain.where(*conditions).at(values or {})
         try:

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symrel.algebra.domain import Domain
-from symrel.algebra.evaluate import NotReal, NoValue, Point, evaluate, holds, measure
+from symrel.algebra.evaluate import NotReal, NoValue, Point, Reading, evaluate, holds, measure
 from symrel.algebra.nodes import Bar
 from symrel.algebra.roots import roots
 from symrel.algebra.shapes import KINKED
@@ -80,7 +80,7 @@ def _branch_points(a: sp.Expr, b: sp.Expr, domain: Domain) -> Iterator[Point]:
 def _agree(a: sp.Expr, b: sp.Expr, point: Point) -> bool | None:
     """True or False, or None where this point cannot tell."""
     for digits in (DIGITS + 2, DIGITS + 10):  # a disagreement must survive a second, finer look
-        readings = []
+        readings: list[Reading | None] = []
         for side in (a, b):
             try:
                 readings.append(measure(side, point, digits))
@@ -95,7 +95,7 @@ def _agree(a: sp.Expr, b: sp.Expr, point: Point) -> bool | None:
         if _close(x.value, y.value):
             return True
         if x.rough or y.rough:
-            # A rough zero is an exact one, or stands for something tiny; against a sizeable value it is wrong.
+            # A rough zero is exact or stands for something tiny, so a sizeable value differs from it.
             larger = max(abs(x.value), abs(y.value))
             if (x.value and y.value) or larger < 1e-20:
                 return None
@@ -148,8 +148,8 @@ def check_claim(claim: sp.Basic, domain: Domain) -> Status:
     if claim.func(*claim.args) == sp.true:
         return "proved"
     # Aim at the other side too: a bound such as β < 1/1000 lies between seeded points.
-    point = domain.example(claim.negated) if claim.is_Relational else None
-    sound = point is None or any(measure(side, point).rough for side in claim.args)
+    against = domain.example(claim.negated) if claim.is_Relational else None
+    sound = against is None or any(measure(side, against).rough for side in claim.args)
     return "checked" if sound else "failed"
 
 

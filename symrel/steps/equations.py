@@ -122,7 +122,7 @@ def _cancel(left: sp.Expr, right: sp.Expr, x: sp.Symbol, domain: Domain) -> Move
 
 
 def _gather(left: sp.Expr, right: sp.Expr, x: sp.Symbol, domain: Domain) -> Move | None:
-    """Where x stands more than once: balance two terms, join like powers, or solve a polynomial in one part."""
+    """Where x stands more than once: balance two terms, join like powers, or solve a polynomial."""
     if right == 0 and left.is_Add and len(left.args) == 2:
         constant, ratio = split(merged(separated(left.args[0] / left.args[1]), x), x)
         if _places(ratio, x) == 1:

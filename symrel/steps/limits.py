@@ -1,4 +1,4 @@
-"""Limits, taken part by part. Where a limit is finite only for some values of the symbols, it says for which."""
+"""Limits, taken part by part, with the conditions on the symbols under which they are finite."""
 
 from itertools import islice
 

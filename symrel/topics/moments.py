@@ -201,7 +201,7 @@ def std(definition: Definition) -> Derivation:
 
 
 def or_infinite(derivation: Derivation, definition: Definition, order: sp.Expr) -> Derivation:
-    """A result that needs conditions, as cases. Outside them it is ∞ if the moment is seen to diverge there."""
+    """A result that needs conditions, as cases: ∞ outside them, if the moment is seen to diverge."""
     needs = [c for c in derivation.conditions if not isinstance(c, sp.Ne)]
     if not needs:
         return derivation

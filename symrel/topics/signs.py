@@ -20,7 +20,7 @@ _ORDERS = {1: sp.Gt, 0: sp.Eq, -1: sp.Lt}
 
 
 class Case(NamedTuple):
-    """Where `condition` holds, the slope takes `signs` in order, and changes from one to the next at `turns`."""
+    """Where `condition` holds, the slope takes `signs` in order, changing at `turns`."""
 
     condition: sp.Basic
     signs: tuple[int, ...]
@@ -90,19 +90,21 @@ def _symbolic(slope: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain) -> lis
         return None
     condition = sp.And(*needs)
     sides = (piece._replace(high=turn), piece._replace(low=turn))
-    found = [
-        Case(
-            condition, tuple(_steady_sign(slope, x, side, domain.where(condition)) for side in sides), (turn,)
-        )
-    ]  # type: ignore[misc]
-    for other in _opposites(condition) if needs else ():
-        if domain.allows(other):
-            found.append(Case(other, (_steady_sign(slope, x, piece, domain.where(other)),)))  # type: ignore[arg-type]
-    return None if any(None in case.signs for case in found) else found
+    plans: list[tuple[sp.Basic, tuple[Piece, ...], tuple[sp.Expr, ...]]] = [(condition, sides, (turn,))]
+    plans += [
+        (other, (piece,), ()) for other in (_opposites(condition) if needs else ()) if domain.allows(other)
+    ]
+    found = []
+    for where, stretches, turns in plans:
+        steady = [_steady_sign(slope, x, stretch, domain.where(where)) for stretch in stretches]
+        found.append(Case(where, tuple(sign for sign in steady if sign is not None), turns))
+        if None in steady:
+            return None
+    return found
 
 
 def _steady_sign(expr: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain) -> int | None:
-    """The sign that `expr` keeps over the piece. Seeded points may miss a dip, so its roots are sought too."""
+    """The sign that `expr` keeps over the piece. Seeded points may miss a dip, so roots are sought too."""
     if expr.is_positive or expr.is_negative:
         return 1 if expr.is_positive else -1
     sign = domain.where(piece.inside(x)).sign(expr)

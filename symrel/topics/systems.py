@@ -31,7 +31,8 @@ def ordered(places: list[sp.Expr], domain: Domain, values: Values) -> tuple[Orde
             raise ModelError("topics.order_unknown", first=Math(put(a, values)), second=Math(put(b, values)))
         return sign
 
-    order, conditions = [], []
+    order: list[sp.Expr] = []
+    conditions = []
     for place in sorted(dict.fromkeys(places), key=cmp_to_key(compare)):
         same = bool(order) and compare(order[-1], place) == 0
         if order and domain.sign(place - order[-1]) is None:

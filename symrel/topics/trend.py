@@ -1,6 +1,6 @@
 """Whether the hazard rises or falls."""
 
-from itertools import groupby, pairwise
+from itertools import groupby
 
 import sympy as sp
 
@@ -56,9 +56,9 @@ def trend_cases(
             builder.rewind(start)
             parts = []
     if not parts:
-        for before, piece in pairwise([None, *hazard.pieces]):
-            if before is not None:
-                parts.append(_jump(builder, before, piece, values))
+        for i, piece in enumerate(hazard.pieces):
+            if i:
+                parts.append(_jump(builder, hazard.pieces[i - 1], piece, values))
             parts.append(_by_slope(builder, definition, piece, values))
     known = [part for part in parts if part]
     several = [part for part in known if len(part) > 1]

@@ -20,7 +20,7 @@ def weibull(given):
 
 
 def ask(model, *questions):
-    """Each question is a topic and its arguments, and is answered both directly and by a verified derivation."""
+    """Each question, a topic and its arguments, is answered directly and by a verified derivation."""
     answers = []
     for topic, *arguments in (q if isinstance(q, tuple) else (q,) for q in questions):
         derivation, direct = getattr(model.derive, topic)(*arguments), getattr(model, topic)(*arguments)

@@ -25,6 +25,11 @@ class Problem:
     domain: Domain
     taken: tuple[sp.Basic, ...]  # formulas whose letters a new variable must avoid
 
+    @classmethod
+    def of(cls, integral: sp.Integral, domain: Domain, taken: tuple[sp.Basic, ...] = ()) -> "Problem":
+        x, a, b = integral.limits[0]
+        return cls(integral.function, x, a, b, domain, taken)
+
     @cached_property
     def inside(self) -> Domain:
         return self.domain.where(between(self.x, self.a, self.b))

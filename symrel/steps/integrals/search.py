@@ -52,7 +52,7 @@ class Plan:
 
     @property
     def needs(self) -> tuple[sp.Basic, ...]:
-        later = [*self.bars.values(), *self.rest.values()]
+        later: list[Move | Plan] = [*self.bars.values(), *self.rest.values()]
         return sum((item.needs for item in later), self.move.needs)
 
 
@@ -97,7 +97,7 @@ class _Search:
             return self.done[key]
         if key not in self.problems:
             taken = (*self.taken, *(move.result for move in path))
-            self.problems[key] = Problem(integral.function, *integral.limits[0], domain, taken)
+            self.problems[key] = Problem.of(integral, domain, taken)
         if self.problems[key].hopeless:
             return None
         self.cut |= depth == 1

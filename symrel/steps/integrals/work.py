@@ -20,19 +20,9 @@ from symrel.steps.integrals.search import Plan, find_plan
 from symrel.steps.integrals.table import table
 from symrel.steps.moves import Move
 
-_UNREADABLE = (
-    sp.Integral,
-    sp.meijerg,
-    sp.hyper,
-    sp.exp_polar,
-    sp.I,
-    sp.Min,
-    sp.Max,
-    sp.Piecewise,
-    sp.nan,
-    sp.zoo,
-)
-_UNREADABLE += (sp.RootSum, sp.lerchphi, sp.polar_lift, sp.arg, sp.oo, -sp.oo)
+_UNFINISHED = (sp.Integral, sp.Piecewise, sp.nan, sp.zoo, sp.oo, -sp.oo)
+_COMPLEX = (sp.I, sp.exp_polar, sp.polar_lift, sp.arg)
+_UNREADABLE = (*_UNFINISHED, *_COMPLEX, sp.meijerg, sp.hyper, sp.lerchphi, sp.RootSum, sp.Min, sp.Max)
 
 
 def integrate(builder: Builder, *, cas: bool = True) -> bool:
@@ -101,7 +91,7 @@ def _diverge(builder: Builder, integrals: list[sp.Integral]) -> bool:
         if not _always_infinite(integral, builder.domain):
             continue
         start = builder.mark()
-        problem = Problem(integral.function, *integral.limits[0], builder.domain, ())
+        problem = Problem.of(integral, builder.domain)
         for move in table(problem):
             builder.attempt(
                 builder.line.xreplace({integral: move.result}), move.rule, move.why(builder.decimals)
@@ -175,6 +165,6 @@ def diverges(builder: Builder, why: Message) -> bool:
 
 
 def quadrature(builder: Builder) -> None:
-    """The last resort, for a line with no symbol left: its value, found to more digits than the check uses."""
+    """The last resort, for a line with no symbol: its value, to more digits than the check uses."""
     if not builder.line.free_symbols and (value := approximate(builder.line)).is_Number:
         builder.equal(value, "numeric", Message("steps.numeric"))
