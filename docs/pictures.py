@@ -12,6 +12,7 @@ from playwright.sync_api import Page, sync_playwright
 import symrel as sr
 
 WIDTH = 860
+STYLE = "body { margin-block: 1em; padding-block: 0 } pre { background: #dfe8f3 }"
 
 
 def cell(code: str, names: dict) -> list:
@@ -33,6 +34,7 @@ def photograph(page: Page, things: list, path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         sr.save(things, Path(folder, "page.html"))
         page.set_content(Path(folder, "page.html").read_text(encoding="utf-8"))
+    page.add_style_tag(content=STYLE)
     picture = Image.open(io.BytesIO(page.screenshot(full_page=True))).convert("RGB")
     picture.quantize(32, Image.Quantize.FASTOCTREE).save(path, optimize=True)
 
