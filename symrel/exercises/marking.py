@@ -17,6 +17,7 @@ from symrel.steps.derivation import SOUND, Step
 __all__ = ["Mark", "mark_all", "mark_part", "marked", "slip_advice", "slip_name"]
 
 _CALCULUS = re.compile(r"[∫∑Σ∏Π∂′]|\bd\S*/d|\blim")  # as our printer writes them
+_WORKING_BACKSTOP = 5.0  # processor seconds
 RESULT_ALONE = 0.5  # the score of a right result whose working is missing or wrong
 
 
@@ -37,8 +38,13 @@ def marked(keys: Sequence[Key], answers: Mapping[str, object], done: Sequence[Ea
 def mark_part(key: Key, answer: object, earlier: Sequence[Earlier] = ()) -> Mark:
     if is_blank(answer):
         return Mark("blank")
-    mark = _mark_result(key, _result(key, answer), earlier)
-    return _with_working(key, answer, mark) if key["kind"] == "working" else mark
+    if key["kind"] != "working":
+        return _mark_result(key, answer, earlier)
+    try:
+        lines = working_lines(answer)
+        return _with_working(key, lines, _mark_result(key, lines[-1], earlier)) if lines else Mark("blank")
+    except SymrelError as error:
+        return Mark("unreadable", _notes=(error.message,))
 
 
 def _result(key: Key, answer: object) -> object:
@@ -67,21 +73,21 @@ def _mark_result(key: Key, answer: object, earlier: Sequence[Earlier]) -> Mark:
     return mark
 
 
-def _with_working(key: Key, answer: object, result: Mark) -> Mark:
-    from symrel.steps.working import check_working
+def _with_working(key: Key, lines: list[object], result: Mark) -> Mark:
+    from symrel.steps.working.report import followed as follow_lines
 
     symbols = key["variables"] | key["symbols"]
     real = [f"{name} real" for name, flags in symbols.items() if "nonnegative" not in flags]
-    try:
-        lines = working_lines(answer)
-        premises = [premise for premise in key["premises"] if _needed(premise, lines)]
-        working = check_working([*premises, *_opened(lines)], assume=[*real, *conditions_of(key)])
-    except SymrelError as error:
-        return Mark("unreadable", _notes=(error.message,))
+    premises = [premise for premise in key["premises"] if _needed(premise, lines)]
+    if result.outcome == "follow_through":  # the student's own function stands in for ours
+        own = {str(line).partition("=")[0].strip() for line in lines}
+        premises = [premise for premise in premises if premise.partition(" =")[0] not in own]
+    assume = [*real, *conditions_of(key)]
+    working = follow_lines([*premises, *_opened(lines)], None, assume, _WORKING_BACKSTOP, to_the_end=False)
     steps = working.steps[len(premises) :]
     wrong = next((place for place, step in enumerate(steps, 1) if step.status not in SOUND), None)
     if wrong is not None and steps[wrong - 1].rule != "unsupported":
-        return _at_wrong_line(steps[wrong - 1], wrong, wrong == len(steps), result)
+        return _at_wrong_line(steps[wrong - 1], wrong, wrong >= len(lines), result)
     read = " ".join(row["read"] for row in working.to_dict()["steps"][len(premises) :])
     enough = wrong is None and (read.count("=") > 1 or len(steps) > 1)
     if result and not (enough and (_CALCULUS.search(read) or not key["calculus"])):
@@ -92,7 +98,8 @@ def _with_working(key: Key, answer: object, result: Mark) -> Mark:
 def _at_wrong_line(step: Step, place: int, last: bool, result: Mark) -> Mark:
     if step.status == "unchecked":
         note = Message("exercise.in_line", line=place, problem=step.why)
-        return Mark("unreadable" if step.rule == "unreadable" else "undecided", _notes=(note,))
+        unreadable = step.rule == "unreadable" and step.why.key != "working.out_of_time"
+        return Mark("unreadable" if unreadable else "undecided", _notes=(note,))
     # What changed, or the value that a line should have, can be the answer itself.
     secret = last or step.label is not None or "witness" in step.why.key
     problem = Message("exercise.does_not_follow") if secret else step.why

@@ -25,7 +25,7 @@ Key = dict[str, Any]
 
 FLAGS = ("real", "nonnegative", "positive", "integer")
 LONGEST = 20_000  # characters of a table or of working; a formula has its own, shorter limit
-MOST_CELLS = 250
+MOST_CELLS, MOST_LINES = 250, 40
 _LINE = re.compile(
     r"(?:(?:the |a )?(?:line|linha|step|passo|l) ?)?(?:n[oº°.]* ?)?[#(]? ?(\d{1,3}) ?[).ªa]?(?: ?li\w+)?"
 )
@@ -163,7 +163,14 @@ def working_lines(answer: object) -> list[object]:
         if isinstance(answer, list | tuple)
         else [answer]
     )
-    return [line for line in lines if not is_blank(line)]
+    lines = [
+        line
+        for line in lines
+        if not is_blank(line) and not (isinstance(line, str) and line.lstrip().startswith("#"))
+    ]
+    if len(lines) > MOST_LINES:
+        raise FormulaError("working.too_many_lines", limit=MOST_LINES)
+    return lines
 
 
 def how_read(form: Mapping[str, Any], answer: object) -> Message:

@@ -104,12 +104,12 @@ class _Shown:
 
     def new(self, part: str, blocks: list[Shown]) -> Iterator[str]:
         told = {part}
-        for place, block in enumerate(blocks, 1):
+        for block in blocks:
             first = self.texts.setdefault(text := block.to_markdown(), part)
             if first == part or len(text) < 200:
                 text = self._shortened(block).to_markdown() if isinstance(block, Derivation) else text
                 yield _untitled(text, keep=sum(not isinstance(each, Note) for each in blocks) > 1)
-            elif first not in told and place == len(blocks):
+            elif first not in told:
                 told.add(first)
                 yield say("exercise.see_part", part=first)
 

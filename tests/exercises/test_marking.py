@@ -188,6 +188,8 @@ def test_rounded_constants_pass_unless_the_author_says_exact(write):
         ("MTTF = ∫_0^∞ e^(-0.00034t) dt\n= 1/0.00034\n= 2941 h", 1),
         ("MTTF = ∫_0^∞ e^(-0.00034t) dt = 1/0.00034", 1),
         ("∫_0^∞ R(t) dt\n= 1/λ\n= 2941.2", 1),
+        ("# by the area\nMTTF = ∫_0^∞ R(t) dt\n\n= 2941.2\n# done", 1),
+        ("= ∫_0^∞ R(t) dt\n" * 50 + "= 2941.2", 0),
         ("2941.2", 0.5),
         ("1/0.00034\n= 2941.2", 0.5),
         ("MTTF = ∫_0^∞ e^(-0.00034t) dt\n= -1/0.00034\n= 2941.2", 0.5),
@@ -197,6 +199,13 @@ def test_rounded_constants_pass_unless_the_author_says_exact(write):
 )
 def test_working(load, lines, score):
     assert load("exponential").answer("l", lines).score == score
+
+
+def test_working_may_start_from_the_students_own_function(write):
+    parts = {"ask": "reliability"}, {"ask": "mttf", "working": True}
+    ex = sr.exercise(write("model = {family = 'exponential', rate = 2}", *parts))
+    ex.answer("a", "e^(-4t)")
+    assert ex.answer("b", "R(t) = e^(-4t)\nMTTF = ∫_0^∞ R(t) dt\n= 1/4").outcome == "follow_through"
 
 
 def test_working_that_solves_an_equation(write):

@@ -68,6 +68,11 @@ def _empirical(q: Question) -> Any:
     )
 
 
+def _tabulated(q: Question) -> Shown:
+    """The table's working, without that of the mean and the variance."""
+    return Note(_empirical(q).to_markdown(measures=False))
+
+
 def _classes(q: Question) -> Any:
     if not isinstance(found := _empirical(q), FromClasses):
         raise ExerciseError("authoring.needs_classes")
@@ -96,12 +101,12 @@ def _curve(column: Callable[[Any], Any], hint: str, letter: str) -> Ask:
     def work(q: Question) -> list[Shown]:
         found = _empirical(q)
         if q.part.at is None:
-            return [found]
+            return [_tabulated(q)]
         i, at = _interval(q), tex(q.number(q.part.at))
         (a, b), (u, v) = map(tex, found.times[i : i + 2]), map(tex, column(found)[i : i + 2])
         line = rf"{u} + \frac{{{at} - {a}}}{{{b} - {a}}}\,({v} - {u})"
         return [
-            found,
+            _tabulated(q),
             Note(Message("exercise.interpolate"), display(rf"\hat{{{letter}}}({at})", line, tex(value(q)))),
         ]
 
@@ -113,7 +118,7 @@ def _rate(column: Callable[[Any], Any], hint: str) -> Ask:
         values = column(_empirical(q))
         return values[~np.isnan(values)].tolist() if q.part.at is None else values[_interval(q)]
 
-    return Ask(value, lambda q: [_empirical(q)], hint, "data", f"at {_GROUPING}", lambda _: -1, facts=_facts)
+    return Ask(value, lambda q: [_tabulated(q)], hint, "data", f"at {_GROUPING}", lambda _: -1, facts=_facts)
 
 
 def _facts(q: Question) -> dict[str, Any]:
@@ -125,7 +130,7 @@ def _class_column(column: Callable[[Any], Any], power: int = 0) -> Ask:
     scale = "real" if power else "exact"
     return Ask(
         lambda q: column(_classes(q)).tolist(),
-        lambda q: [_classes(q)],
+        lambda q: [_tabulated(q)],
         "classes",
         "data",
         _GROUPING,
@@ -141,7 +146,7 @@ def _quantile_working(q: Question) -> list[Shown]:
     (a, b), (u, v) = map(tex, found.times[i - 1 : i + 1]), map(tex, found.cdf[i - 1 : i + 1])
     line = rf"{a} + \frac{{{tex(level)} - {u}}}{{{v} - {u}}}\,({b} - {a})"
     return [
-        found,
+        _tabulated(q),
         Note(Message("exercise.interpolate"), display(r"\hat{t}", line, tex(found.quantile(level)))),
     ]
 

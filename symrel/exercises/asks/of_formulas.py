@@ -64,6 +64,9 @@ def _power(model: Any, symbol: sp.Symbol) -> int:
 def _evaluation(q: Question) -> list[Shown]:
     formula = read(q.part.formula)
     values = {s: q.scene.known[s.name] for s in formula.free_symbols if s.name in q.scene.known}
+    # A computed result is shown rounded, as its own part showed it.
+    rounded = {s: sp.Float(v, 20) for s, v in values.items() if v.is_Rational and min(abs(v.p), v.q) > 10**6}
+    values |= rounded
     builder = Builder(Domain().at({s: v for s, v in values.items() if not v.free_symbols}), decimals=True)
     for symbol, value in values.items():
         if value.free_symbols:
@@ -72,7 +75,11 @@ def _evaluation(q: Question) -> list[Shown]:
     if values:
         shown = [Math(equation(s, values[s]), True) for s in sorted(values, key=str)]
         builder.equal(unevaluated(formula, values), "numbers", Message("exercise.put_values", values=shown))
-    if (result := _evaluate(q)).free_symbols or result.is_Rational or formula.has(*CALCULUS):
+    if (
+        (result := _evaluate(q)).free_symbols
+        or (result.is_Rational and not rounded)
+        or formula.has(*CALCULUS)
+    ):
         builder.improve(result, "simplify")
     builder.decimal()
     return [builder.finish(Message("exercise.calculation"), result)]

@@ -23,7 +23,7 @@ from symrel.steps.working.lines import Line, read_line
 from symrel.steps.working.links import Link
 
 MAX_LINES = 100
-BACKSTOP = 20.0  # seconds. Counts bound each check; lines that this stops are unchecked
+BACKSTOP = 20.0  # processor seconds. Counts bound each check; lines that this stops are unchecked
 _SIGNS = {"≈": r"\approx", "≤": r"\le", "≥": r"\ge", " ": ""}
 _INDEFINITE = re.compile(r"(∫|\\int)\s*(?![\s_₀-₉ₐ-ₜ]|\\limits)|(?i:integra(l|te))\([^∫]*,\s*\w+\s*\)")
 
@@ -101,13 +101,24 @@ def check_working(
 
     Lines may be equal expressions, with or without "=", or the forms of an equation being solved.
     """
+    return followed(lines, symbols, assume, BACKSTOP, to_the_end=True)
+
+
+def followed(
+    lines: Iterable[object] | str,
+    symbols: Symbols,
+    assume: Iterable[object] | str,
+    seconds: float,
+    to_the_end: bool,
+) -> Working:
+    """As `check_working`. Marking needs nothing after the first line that is not sound."""
     assumed, conditions = read_assumptions(assume)
     names = Names.of(symbols, assumed)
     read = _lines(lines)
     if not names.open and any(_INDEFINITE.search(line.typed[:3000]) for line in read):
         names.declared = {"C": symbol("C"), "c": symbol("c"), "K": symbol("K")} | names.declared
     follower = Follower(Glossary(names), Domain(names.adopt(conditions)))
-    rows = _unsupported(_rows(read, follower))
+    rows = _unsupported(_rows(read, follower, seconds, to_the_end))
     steps = tuple(row.step() for row in rows)
     result = None
     if rows and rows[-1].findings:
@@ -138,8 +149,8 @@ def _lines(lines: Iterable[object] | str) -> list[Line]:
     return [line for line in read if line.statements or line.error]
 
 
-def _rows(lines: list[Line], follower: Follower) -> list[_Row]:
-    deadline = time.monotonic() + BACKSTOP
+def _rows(lines: list[Line], follower: Follower, seconds: float, to_the_end: bool) -> list[_Row]:
+    deadline = time.thread_time() + seconds
     later = [statement for line in lines for statement in line.statements]
     rows = []
     for line in lines:
@@ -149,12 +160,14 @@ def _rows(lines: list[Line], follower: Follower) -> list[_Row]:
                 raise line.error
             findings = []
             for place, statement in enumerate(own):
-                if time.monotonic() > deadline:
+                if time.thread_time() > deadline:
                     raise FormulaError("working.out_of_time")
                 findings.append(follower.follow(statement, [*own[place + 1 :], *later]))
             rows.append(_Row(line, tuple(findings), weakest([each.link for each in findings])))
         except FormulaError as error:
             rows.append(_Row(line, (), Link("unchecked", "unreadable", error.message)))
+        if not (to_the_end or rows[-1].link.sound):
+            break
     return rows
 
 
