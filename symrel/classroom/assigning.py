@@ -2,12 +2,12 @@
 
 import hashlib
 import os
-from collections.abc import Iterator
 from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
 
 from symrel.classroom.key import Entry, edition_of, key_bytes, page_of
+from symrel.classroom.model_answers import model_answer
 from symrel.classroom.notebook import student_notebook
 from symrel.classroom.plan import Plan, read_plan
 from symrel.classroom.roster import Student, read_roster
@@ -40,12 +40,14 @@ def assign(
             raise SymrelError("sheet.holds_work", path=str(path))
     with pool(executor, len(students), per_process=40) as workers:
         made = each(partial(_prepare, plan), students, workers)
-        entries, notebooks = zip(
+        entries, notebooks, answers = zip(
             *tracked(made, len(students), Message("sheet.assigning"), progress), strict=True
         )
     # The key comes first, so that no notebook is ever without one.
     _write_key(folder / "key.json", key_bytes(plan, entries))
-    write_atomically(folder / "answers.csv", csv_text(_right_answers(entries)))
+    write_atomically(
+        folder / "answers.csv", csv_text([["id", "question", "part", "answer"]]) + "".join(answers)
+    )
     for path, notebook in zip(paths, notebooks, strict=True):
         write_atomically(path, notebook)
     return folder / "key.json"
@@ -58,12 +60,16 @@ def output_folder(output: str | os.PathLike[str]) -> Path:
     return folder
 
 
-def _prepare(plan: Plan, student: Student) -> tuple[Entry, bytes]:
+def _prepare(plan: Plan, student: Student) -> tuple[Entry, bytes, str]:
+    """The student's line of the key, their notebook, and their rows of answers.csv."""
     variants = [(question, question.variant(student.id)) for question in plan.questions]
     paper = {question.id: page_of(question, variant) for question, variant in variants}
     forms = {q.id: {part: variant.forms[part] for part in q.points} for q, variant in variants}
     entry = Entry.of(student, edition_of(variant for _, variant in variants), paper)
-    return entry, student_notebook(plan, entry, paper, forms).encode()
+    rows = [
+        [student.id, q.id, part, model_answer(variant, part)] for q, variant in variants for part in q.points
+    ]
+    return entry, student_notebook(plan, entry, paper, forms).encode(), csv_text(rows)
 
 
 def _write_key(path: Path, content: bytes) -> None:
@@ -71,11 +77,3 @@ def _write_key(path: Path, content: bytes) -> None:
     if path.is_file() and (earlier := path.read_bytes()) != content:
         write_atomically(path.with_name(f"key-{hashlib.sha256(earlier).hexdigest()[:8]}.json"), earlier)
     write_atomically(path, content)
-
-
-def _right_answers(entries: tuple[Entry, ...]) -> Iterator[list[str]]:
-    yield ["id", "question", "part", "answer"]
-    for entry in entries:
-        for question, page in entry.paper.items():
-            for key in page["keys"]:
-                yield [entry.student.id, question, key["id"], key["answer"]]

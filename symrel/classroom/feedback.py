@@ -8,10 +8,8 @@ from symrel.classroom.key import Page, Paper
 from symrel.classroom.marks import Result
 from symrel.classroom.overrides import TOTAL
 from symrel.classroom.plan import Place, Plan, Question
-from symrel.classroom.sheet import untitled
 from symrel.classroom.wording import addressee, out_of, rounded, verbatim
 from symrel.errors import SymrelError
-from symrel.exercises.solution import Solution
 from symrel.language import escape, say
 
 _LONGEST_SHOWN = 2000  # characters of an answer
@@ -51,15 +49,17 @@ def _question(question: Question, page: Page, result: Result, notes: Mapping[Pla
             marked.answer
         )
         verdict = f"**{out_of(marked.points, question.points[part])}** · {notes[question.id, part]}"
-        yield "\n".join(f"> {line}" for line in f"{given}\n\n{verdict}".strip().splitlines())
+        yield "\n".join(f"> {line}" for line in f"{given}\n\n{verdict}".strip().split("\n"))
 
 
 def _solution(question: Question, page: Page, student: str) -> str:
     """Worked afresh. Should this release not arrive at the key's answers, those alone are shown."""
+    from symrel.classroom.sheet import worked
+
     try:
         variant = question.variant(student)
         if all(variant.key(key["id"])["answer"] == key["answer"] for key in page["keys"]):
-            return untitled(Solution(variant, list(question.points)))
+            return worked(question, variant)
     except (SymrelError, ValueError):
         pass
     return "\n\n".join(f"**({key['id']})** {verbatim(key['answer'])}" for key in page["keys"])

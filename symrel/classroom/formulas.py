@@ -5,6 +5,7 @@ from typing import Any
 
 import sympy as sp
 
+from symrel.algebra.nodes import Phi
 from symrel.algebra.printing import Math, Shown, latex, table, text
 from symrel.errors import ModelError
 from symrel.language import say
@@ -27,6 +28,7 @@ _FAMILIES = (
 )
 _LIFETIME = ("pdf", "cdf", "reliability", "hazard", "cumulative_hazard", "mttf", "variance", "median")
 _COUNT = ("pmf", "cdf", "mean", "variance", "mgf")
+_NOTATION = {"phi": (Phi, sp.erf, sp.erfc), "incomplete_gamma": (sp.lowergamma, sp.uppergamma)}
 
 
 def formula_sheet(*models: Distribution) -> "FormulaSheet":
@@ -48,6 +50,10 @@ class FormulaSheet(Shown):
             name = model.name.to_markdown()
             blocks += [f"#### {name[:1].upper()}{name[1:]}", _ranges(model)]
             blocks.append(table([say("sheet.quantity"), say("sheet.formula")], rows))
+        results = sp.Tuple(
+            *(found.result for _, derivations in self._results for found in derivations.values())
+        )
+        blocks += [say(f"sheet.{name}") for name, functions in _NOTATION.items() if results.has(*functions)]
         return "\n\n".join(blocks)
 
     def to_dict(self) -> dict[str, Any]:

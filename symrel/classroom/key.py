@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from pydantic import TypeAdapter
 
@@ -15,8 +15,10 @@ from symrel import __version__
 from symrel.classroom.plan import Plan, Question, digest
 from symrel.classroom.roster import Student
 from symrel.errors import ExerciseError
-from symrel.exercises.variant import Variant
 from symrel.language import LANGUAGES, get_language, using
+
+if TYPE_CHECKING:
+    from symrel.exercises.variant import Variant
 
 FORMAT = 1
 MOST_MEGABYTES = 2000
@@ -34,7 +36,7 @@ class Page(TypedDict):
 Paper = dict[str, Page]  # by question
 
 
-def page_of(question: Question, variant: Variant) -> Page:
+def page_of(question: Question, variant: "Variant") -> Page:
     return {
         "title": variant.title,
         "statement": variant.statement(parts=False),
@@ -43,7 +45,7 @@ def page_of(question: Question, variant: Variant) -> Page:
     }
 
 
-def edition_of(variants: Iterable[Variant]) -> str:
+def edition_of(variants: Iterable["Variant"]) -> str:
     """A fingerprint of the numbers in the questions, which mending their words leaves as it is."""
     with using("en"):
         return digest([sorted(set(re.findall(r"\d+(?:\.\d+)?", each.statement()))) for each in variants])

@@ -11,7 +11,7 @@ from symrel.classroom.roster import Student
 from symrel.classroom.submissions.work import Answer, Work, same
 from symrel.exercises.following import Earlier
 from symrel.exercises.marking import Mark, marked
-from symrel.language import Message
+from symrel.language import Message, say
 
 _NO_ANSWER = Answer("")
 
@@ -24,7 +24,6 @@ class Marked:
     outcome: str
     misconception: str | None
     points: float
-    overridden: bool
     review: str
 
 
@@ -49,11 +48,11 @@ def mark_student(
         answers = {
             part: (work.answers or {}).get((question.id, part), _NO_ANSWER) for part in question.points
         }
-        for part, mark in _marks(paper[question.id], answers):
+        for part, mark, told in _marks(paper[question.id], answers):
             place = (question.id, part)
             if work.answers is not None or place in overrides:
                 parts[place], notes[place] = _part(
-                    mark, answers[part], question.points[part], overrides.get(place)
+                    mark, told, answers[part], question.points[part], overrides.get(place)
                 )
     total = sum(each.points for each in parts.values()) if parts else None
     if TOTAL in overrides:
@@ -62,36 +61,38 @@ def mark_student(
     return Result(student, parts, total, problems, work.late, TOTAL in overrides), notes
 
 
-def _marks(page: Page, answers: Mapping[str, Answer]) -> Iterator[tuple[str, Mark]]:
+def _marks(page: Page, answers: Mapping[str, Answer]) -> Iterator[tuple[str, Mark, str]]:
+    """Each part, its mark, and the mark in words."""
     texts = {part: answer.text for part, answer in answers.items()}
     done: list[Earlier] = []
     for count, key in enumerate(page["keys"], 1):
         try:
             done = marked(page["keys"][:count], texts, done)
-            done[-1].mark.to_markdown()
+            told = done[-1].mark.to_markdown()
         except Exception:  # one answer that trips the marker must not stop the class
             failed = Mark("undecided", _notes=(Message("grading.marker_failed"),))
-            done = [*done[: count - 1], Earlier(key, None, failed)]
-        yield key["id"], done[-1].mark
+            done, told = [*done[: count - 1], Earlier(key, None, failed)], failed.to_markdown()
+        yield key["id"], done[-1].mark, told
 
 
-def _part(mark: Mark, answer: Answer, most: float, override: Override | None) -> tuple[Marked, str]:
-    doubts = [answer.doubt] if answer.doubt and not mark else []
+def _part(
+    mark: Mark, told: str, answer: Answer, most: float, override: Override | None
+) -> tuple[Marked, str]:
+    doubts = [answer.doubt.to_markdown()] if answer.doubt and not mark else []
     if answer.guess and not mark.score:
         mark = Mark("undecided")
+        told = mark.to_markdown()
+    elif mark.outcome == "blank":
+        told = say("grading.blank")
+    points, note, review = mark.score * most, " ".join([told, *doubts]), ""
     if override is not None:
-        changed = override.answer and not same(override.answer, answer.text)
-        review = str(Message("grading.answer_changed", answer=override.answer[:200])) if changed else ""
-        return Marked(answer.text, mark.outcome, mark.misconception, override.points, True, review), _by_hand(
-            override
-        )
-    told = Message("grading.blank").to_markdown() if mark.outcome == "blank" else mark.to_markdown()
-    note = " ".join([told, *(doubt.to_markdown() for doubt in doubts)])
-    review = ""
-    if doubts or mark.outcome in ("unreadable", "undecided"):
-        review, note = plain(note), f"{note} {Message('grading.to_be_reviewed').to_markdown()}"
-    return Marked(answer.text, mark.outcome, mark.misconception, mark.score * most, False, review), note
+        points, note = override.points, _by_hand(override)
+        if override.answer and not same(override.answer, answer.text):
+            review = str(Message("grading.answer_changed", answer=override.answer[:200]))
+    elif doubts or mark.outcome in ("unreadable", "undecided"):
+        review, note = plain(note), f"{note} {say('grading.to_be_reviewed')}"
+    return Marked(answer.text, mark.outcome, mark.misconception, points, review), note
 
 
 def _by_hand(override: Override) -> str:
-    return Message("grading.by_hand", comment=override.comment).to_markdown().strip()
+    return say("grading.by_hand", comment=override.comment).strip()

@@ -6,17 +6,18 @@ import os
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PlainValidator
 
 from symrel.data.bundled import bundled
 from symrel.errors import ExerciseError
-from symrel.exercises.checks import checked
 from symrel.exercises.files import Source, locate, read_source, read_toml
 from symrel.exercises.schema import Table, Texts, Words, fault, in_language, unknown, validated
-from symrel.exercises.variant import Variant
 from symrel.language import Message
+
+if TYPE_CHECKING:
+    from symrel.exercises.variant import Variant
 
 FORMAT = 1
 MOST_EXERCISES = 200
@@ -63,7 +64,10 @@ class Question:
     seed: str | None
     source: Source
 
-    def variant(self, student: str | None) -> Variant:
+    def variant(self, student: str | None) -> "Variant":
+        # Here, so that the processes that only mark load neither the engine nor SciPy.
+        from symrel.exercises.variant import Variant
+
         return Variant(self.source, student, self.seed) if self.vary else Variant(self.source)
 
 
@@ -141,6 +145,8 @@ def _locate(name_or_path: str | os.PathLike[str]) -> Path:
 
 
 def _question(path: Path, place: int, entry: _Entry, seed: str | None) -> Question:
+    from symrel.exercises.checks import checked
+
     def refuse(key: str, problem: Message) -> ExerciseError:
         return fault(path.name, f"exercise[{place}].{key}", problem)
 

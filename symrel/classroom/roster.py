@@ -79,6 +79,7 @@ def _student(records: Records, row: Row, path: str) -> Student | None:
     whole = not cells["last"] or set(fold(cells["last"]).split()) < set(fold(given).split())
     name = given if whole else f"{given} {cells['last']}".strip()
     identity = next(filter(None, (cells[role] for role in _IDS)), "")
+    identity = re.sub(r"^(\d+)\.0$", r"\1", identity)  # a whole number that was stored as a float
     if fold(name) in _NOT_STUDENTS and "section" in records.columns:
         return None
     if not (identity or name) or (identity.startswith("#") and not name):

@@ -4,9 +4,10 @@ import os
 from typing import Any
 
 from symrel.algebra.printing import Shown, plain
-from symrel.classroom.plan import Plan, read_plan
+from symrel.classroom.plan import Plan, Question, read_plan
 from symrel.classroom.wording import addressee, heading, with_points, worth
 from symrel.exercises.solution import Solution
+from symrel.exercises.variant import Variant
 from symrel.language import say
 
 
@@ -70,7 +71,10 @@ class SolvedSheet(Shown):
     def to_markdown(self) -> str:
         blocks = self._sheet._opening(f"{self._sheet._plan.title}: {say('sheet.solutions')}")
         for question, variant, solution in self._solutions:
-            blocks += [heading(question.id, variant.title, sum(question.points.values())), untitled(solution)]
+            blocks += [
+                heading(question.id, variant.title, sum(question.points.values())),
+                _untitled(solution),
+            ]
         return "\n\n".join(blocks)
 
     def to_dict(self) -> dict[str, Any]:
@@ -78,5 +82,10 @@ class SolvedSheet(Shown):
         return self._sheet.to_dict() | {"verified": self.verified, "questions": questions}
 
 
-def untitled(solution: Solution) -> str:
+def worked(question: Question, variant: Variant) -> str:
+    """The statement and solution of the parts that are set, with no heading."""
+    return _untitled(Solution(variant, list(question.points)))
+
+
+def _untitled(solution: Solution) -> str:
     return solution.to_markdown().partition("\n\n")[2]

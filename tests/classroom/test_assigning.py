@@ -35,6 +35,12 @@ def test_the_example_sheet_marks_its_own_answers_right_in_portuguese(course, tmp
     assert "Sua resposta" in (tmp_path / "grades/feedback/s001.html").read_text(encoding="utf-8")
 
 
+def test_the_listed_answer_to_a_part_that_asks_for_working_earns_all_its_points(course, tmp_path):
+    key = sr.assign("working-mttf", course.roster, tmp_path)
+    report = sr.grade(key, tmp_path / "answers.csv", tmp_path / "grades")
+    assert set(report.totals.values()) == {report.to_dict()["points"]}
+
+
 def test_assigning_again_gives_the_same_bytes_and_loses_neither_a_key_nor_work(course, tmp_path):
     key = sr.assign(course.sheet, course.roster, tmp_path)
     for name in ("key.json", "answers.csv", "students/s002.ipynb"):

@@ -40,10 +40,20 @@ def contents(folder):
 def test_from_a_real_kernel_through_a_moodle_zip_to_the_gradebook(course, tmp_path):
     m, x = course.givens(json.dumps(course.notebook("s001")))
     computed = f'import math\nrate = 1 / {m}\nq1.answer("b", math.exp(-rate * {x}))'
-    first = nbformat.reads(json.dumps(course.answered("s001", b=computed)), 4)
+    # The form's dropdown is set, and its button pressed.
+    form = """import ipywidgets
+made = []
+ipywidgets.Widget.on_widget_constructed(made.append)
+display(q1.form())
+[choice] = [each for each in made if isinstance(each, ipywidgets.Dropdown)]
+choice.value = "constant"
+next(each for each in made[made.index(choice) :] if isinstance(each, ipywidgets.Button)).click()"""
+    first = nbformat.reads(json.dumps(course.answered("s001", b=computed, c=form)), 4)
     NotebookClient(first, timeout=120, kernel_name="python3").execute()
     outputs = [output for cell in first.cells for output in cell.get("outputs", ())]
-    assert [output.data["text/markdown"][:13] for output in outputs] == ["**Recorded.**"] * 4
+    assert [output.data["text/markdown"][:13] for output in outputs if MIME in output.data] == [
+        "**Recorded.**"
+    ] * 4
     m, x = course.givens(json.dumps(course.notebook("s002")))
     second = course.answered(
         "s002", b=f'q1.answer("b", "{1 - math.exp(-x / m):.3f}")', c='q1.answer("c", r"")'
@@ -120,7 +130,7 @@ def test_a_zip_inside_the_submissions_is_read_and_no_name_in_it_is_written(cours
         ("renamed.ipynb", lambda text: text[:-100], "cut short"),
         ("s002.ipynb", lambda text: "[" * 100_000, "damaged"),
         ("s002.ipynb", lambda text: '{"cells": [3, {"source": null, "outputs": 1}]}', "no answers"),
-        ("s002.ipynb", lambda text: text + " " * 10**6, "too large"),
+        ("renamed.ipynb", lambda text: text + " " * 10**6, "too large"),
         ("s002.ipynb", lambda text: text.replace("homework-", "exam-"), "another assignment"),
         ("s002.ipynb", lambda text: text.replace("s002", "s001"), "someone else's"),
         ("s002.pdf", lambda text: "%PDF", "not a notebook"),
@@ -216,6 +226,12 @@ def test_feedback_keeps_text_as_text_and_has_solutions_only_if_asked(course, han
     assert json.loads((tmp_path / "grades/results.json").read_bytes())["score"] == 3
     hand_in({}, solutions=True)
     assert answer in page.read_text(encoding="utf-8")
+
+
+def test_no_answer_in_the_review_list_stops_a_regrade(course, hand_in):
+    odd = '", \x01\x02\x07\x08\x07\x08\ud800\r```\n---\n" \n'
+    first = hand_in({"s001.ipynb": course.answered("s001", a=f'q1.answer("a", {odd!r})')})
+    assert first.totals["s001"] == 6 and hand_in({}).to_dict() == first.to_dict()
 
 
 def test_overrides_survive_regrading_wherever_they_were_typed(course, hand_in, tmp_path):

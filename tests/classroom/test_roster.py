@@ -17,6 +17,7 @@ def read(tmp_path):
     ("text", "encoding"),
     [
         ("id,name\n007,Aluno Três\n", "utf-8-sig"),
+        ("id,name\n007.0,Aluno Três\n", "utf-8"),
         ("Turma A\n\nNome;Matrícula\nAluno  Três;007\n;\n", "cp1252"),
         ("ID\tName\n007\tAluno Três\n007\tAluno Três\n", "utf-16"),
         ('"First name","Last name","ID number","Email address"\nAluno,Três,007,a@example.org\n', "utf-8"),

@@ -16,13 +16,12 @@ from markdown_it.token import Token
 from symrel.algebra.printing import Math, plain
 from symrel.classroom.exports.probes import TOLERANCE, probe
 from symrel.classroom.plan import Plan, Question
-from symrel.classroom.sheet import untitled
+from symrel.classroom.sheet import worked
 from symrel.documents.parsing import new_parser
 from symrel.errors import ExerciseError
 from symrel.exercises import statement
 from symrel.exercises.marking import slip_advice
 from symrel.exercises.reading import Key, option_label
-from symrel.exercises.solution import Solution
 from symrel.exercises.values import translated
 from symrel.exercises.variant import Variant
 from symrel.language import Message, say
@@ -47,8 +46,8 @@ def moodle_xml(plan: Plan, count: int, solutions: bool) -> bytes:
             element = ElementTree.SubElement(quiz, "question", type="cloze")
             _text(element, "name", f"{question.id}.{number} {plain(variant.title)}")
             _text(element, "questiontext", body, format="html")
-            worked = untitled(Solution(variant, list(question.points))) if solutions else ""
-            _text(element, "generalfeedback", _html(worked), format="html")
+            solution = worked(question, variant) if solutions else ""
+            _text(element, "generalfeedback", _html(solution), format="html")
     ElementTree.indent(quiz)
     return bytes(ElementTree.tostring(quiz, encoding="UTF-8", xml_declaration=True)) + b"\n"
 

@@ -6,6 +6,7 @@ nbgrader shows hidden tests in its feedback, so they hold the exercise and work 
 from pprint import pformat
 from typing import Any
 
+from symrel.classroom.model_answers import model_answer
 from symrel.classroom.notebook import Cell, code_cell, literal, notebook_text, setup_cell, text_cell
 from symrel.classroom.plan import Plan, Question
 from symrel.classroom.wording import heading, rounded, with_points
@@ -32,7 +33,7 @@ def _part(question: Question, variant: Variant, part: str) -> list[Cell]:
     name, variable, points = f"{question.id}-{part}", f"{question.id}_{part}", question.points[part]
     answer = [
         f'# {variable} = r"…"',
-        *_region("SOLUTION", f"{variable} = {literal(variant.key(part)['answer'])}"),
+        *_region("SOLUTION", f"{variable} = {literal(model_answer(variant, part))}"),
     ]
     test = [
         f'display({question.id}.answer("{part}", {variable}))',

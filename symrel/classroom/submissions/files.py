@@ -19,6 +19,7 @@ MOST_GIGABYTES = 4  # of all the notebooks in a zip, unpacked
 MOST_FILES = 100_000
 MOST_INNER_FILES = 50  # of a zip that a student hands in
 
+_HEAD = 100_000  # bytes of an oversized file, which may say whose it is
 _CLUTTER = {"__macosx", ".ipynb_checkpoints", ".ds_store", "thumbs.db", "desktop.ini", ".git", "__pycache__"}
 # What a browser or a mail program may turn a notebook's name into.
 _DISGUISES = ("", ".json", ".txt")
@@ -26,7 +27,7 @@ _DISGUISES = ("", ".json", ".txt")
 
 @dataclass(frozen=True)
 class File:
-    """`name` is its path among the submissions, with /. It has `content`, or else a `problem`."""
+    """`name` is its path among the submissions, with /. With a `problem`, `content` is not all of it."""
 
     name: str
     content: bytes = b""
@@ -151,10 +152,10 @@ def _oversized(name: str) -> Message:
 def _read(listed: Listed) -> File:
     if not listed.wanted:
         return File(listed.name)
-    if _too_large(listed.size):
-        return File(listed.name, problem=_oversized(listed.name))
     try:
         with listed.open() as stream:
+            if _too_large(listed.size):
+                return File(listed.name, stream.read(_HEAD), _oversized(listed.name))
             return File(listed.name, stream.read(listed.size))
     except Exception:  # each of a zip's decompressors has errors of its own
         return File(listed.name, problem=Message("submissions.damaged", file=listed.name))

@@ -121,7 +121,7 @@ class _Reader:
         if len(source) > LONGEST_CELL:
             self.notebook.problems.append(Message("submissions.long_cell", cell=place + 1, most=LONGEST_CELL))
             return
-        for call in calls_in(source.replace("\r\n", "\n").replace("\xa0", " ")):
+        for call in calls_in(re.sub("\r\n?", "\n", source).replace("\xa0", " ")):
             call = replace(call, text=tidy(call.text))
             where = re.fullmatch(r"[qQ]\d+", call.question) and self.plan.place(call.question, call.part)
             if where and call.text:

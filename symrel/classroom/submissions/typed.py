@@ -9,6 +9,7 @@ from symrel.classroom.roster import ID_HEADERS, Directory
 from symrel.classroom.spreadsheets import Records, read_records
 from symrel.classroom.submissions.work import Work, among, tidy
 from symrel.data.tables import Row
+from symrel.errors import DataError
 from symrel.language import Message
 
 HEADERS = {
@@ -22,6 +23,8 @@ HEADERS = {
 def read_typed(key: Key, path: str | os.PathLike[str]) -> tuple[dict[str, Work], list[Message]]:
     """The work of each student in the table, and the rows that are nobody's. A part's last row counts."""
     records = read_records(path, HEADERS, lambda roles: roles == set(HEADERS), "submissions.no_header")
+    if not records.rows:
+        raise DataError("files.empty", path=os.fspath(path))
     directory = Directory(entry.student for entry in key.entries)
     texts: dict[str, dict[Place, list[str]]] = defaultdict(lambda: defaultdict(list))
     works: dict[str, Work] = {}

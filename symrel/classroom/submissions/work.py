@@ -9,6 +9,9 @@ from symrel.classroom.submissions.calls import Call
 from symrel.exercises.reading import LONGEST
 from symrel.language import Message
 
+# What Python made of \alpha, \beta, \frac, \rho and \varphi, in a string with no r before it.
+_ESCAPES = str.maketrans({"\a": r"\a", "\b": r"\b", "\f": r"\f", "\r": r"\r", "\v": r"\v"})
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -31,7 +34,7 @@ class Work:
 def tidy(text: str) -> str:
     """Text that any file can hold. One character past the limit is kept, so that marking refuses it."""
     text = text[: LONGEST + 1].replace("\r\n", "\n").encode("utf-8", "replace").decode()
-    return re.sub("[\x00-\x06\x0e-\x1f]", " ", text).strip(" \n")
+    return re.sub("[\x00-\x08\x0b-\x1f]", " ", text.translate(_ESCAPES)).strip(" \n")
 
 
 def same(one: str, other: str) -> bool:
