@@ -1,7 +1,7 @@
 """Recognise the shape of a formula, more quickly than SymPy's pattern matching does."""
 
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, islice
 
 import sympy as sp
 
@@ -49,3 +49,11 @@ def outermost(expr: sp.Basic, kind: type) -> list[sp.Basic]:
     if isinstance(expr, kind):
         return [expr]
     return list(dict.fromkeys(part for arg in expr.args for part in outermost(arg, kind)))
+
+
+def small(expr: sp.Basic) -> bool:
+    """Whether SymPy can be asked for its sign: on a long sum it may seek the roots, with no bound on the work."""
+    nodes = list(islice(sp.preorder_traversal(expr), 41))
+    return len(nodes) <= 40 and all(
+        abs(node.exp) <= 8 for node in nodes if node.is_Pow and node.exp.is_Integer
+    )

@@ -60,6 +60,8 @@ def applied(function: Any, args: list[sp.Basic]) -> sp.Basic:
     first = args[0]
     if function in (sp.uppergamma, sp.lowergamma) and first.is_Rational and first.q <= 2 and abs(first) > 12:
         return function(sp.Float(first, _DIGITS), args[1])
+    if any(arg.is_Float and abs(arg) > 1e15 for arg in args):
+        return function(*args, evaluate=False)
     if function in _GROWING and first.is_Rational and abs(first) > (2000 if function is sp.binomial else 60):
         kept = function(*args, evaluate=False)
         return kept if kept.free_symbols else approximate(kept, _DIGITS)

@@ -33,6 +33,7 @@ class Study(Shown):
 
     model: Distribution
     derivations: dict[str, Derivation]
+    refusals: tuple[Message, ...] = ()  # why some topics have none, as when a mean does not exist
 
     @property
     def verified(self) -> bool:
@@ -45,11 +46,17 @@ class Study(Shown):
             new = tuple(step for step in derivation.steps if step not in shown)
             shown.update(new)
             blocks.append(replace(derivation, steps=_with_opening(new, derivation.steps)).to_markdown())
-        return "\n\n".join(blocks)
+        return "\n\n".join([*blocks, *(refusal.to_markdown() for refusal in self.refusals)])
 
     def to_dict(self) -> dict[str, Any]:
         derivations = {topic: derivation.to_dict() for topic, derivation in self.derivations.items()}
-        return {"model": str(self.model), "verified": self.verified, "derivations": derivations}
+        refusals = list(map(str, self.refusals))
+        return {
+            "model": str(self.model),
+            "verified": self.verified,
+            "derivations": derivations,
+            "refusals": refusals,
+        }
 
 
 def _with_opening(new: tuple[Step, ...], steps: tuple[Step, ...]) -> tuple[Step, ...]:
@@ -68,5 +75,10 @@ def study(model: Distribution) -> Study:
     """Every main derivation of a model: its five functions, validity, moments, median, mode and ageing."""
     if not isinstance(model, Distribution):
         raise ModelError("models.not_a_model", value=type(model).__name__)
-    topics = _COUNT if model.discrete else _LIFETIME
-    return Study(model, {topic: getattr(model.derive, topic)() for topic in topics})
+    derivations, refusals = {}, {}
+    for topic in _COUNT if model.discrete else _LIFETIME:
+        try:
+            derivations[topic] = getattr(model.derive, topic)()
+        except ModelError as error:
+            refusals[str(error)] = error.message
+    return Study(model, derivations, tuple(refusals.values()))

@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symrel.algebra.domain import Domain
-from symrel.algebra.evaluate import holds
+from symrel.algebra.evaluate import evaluate, holds
 from symrel.algebra.printing import Math
 from symrel.algebra.reading import has_decimals, parse, read_assumptions
 from symrel.algebra.shapes import KINKED, breakpoints, linear
@@ -22,6 +22,7 @@ from symrel.topics.systems import ordered
 
 MOST_PARTS = 300
 MOST_PIECES = 24
+MOST_POWER = 1000
 
 
 def typed_definition(
@@ -101,6 +102,10 @@ def _check_shape(expr: sp.Basic, t: sp.Symbol) -> None:
         or len(breakpoints(expr, t)) > MOST_PIECES
     ):
         raise ModelError("models.too_large", parts=MOST_PARTS, pieces=MOST_PIECES)
+    if any(
+        p.base.has(t) and p.exp.is_number and abs(evaluate(p.exp)) > MOST_POWER for p in expr.atoms(sp.Pow)
+    ):
+        raise ModelError("models.power_too_large", most=MOST_POWER)
 
 
 def _domain(

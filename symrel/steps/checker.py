@@ -12,7 +12,7 @@ from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NotReal, NoValue, Point, Reading, evaluate, holds, measure
 from symrel.algebra.nodes import Bar
 from symrel.algebra.roots import roots
-from symrel.algebra.shapes import KINKED
+from symrel.algebra.shapes import KINKED, small
 from symrel.algebra.substitute import put
 from symrel.steps.derivation import Status
 
@@ -145,7 +145,7 @@ def check_claim(claim: sp.Basic, domain: Domain) -> Status:
         return "unchecked"
     if claim.has(*_COSTLY, sp.Derivative) or isinstance(claim, sp.Ne):
         return "checked"
-    if claim.func(*claim.args) == sp.true:
+    if small(claim) and claim.func(*claim.args) == sp.true:
         return "proved"
     # Aim at the other side too: a bound such as β < 1/1000 lies between seeded points.
     against = domain.example(claim.negated) if claim.is_Relational else None

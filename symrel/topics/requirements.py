@@ -13,6 +13,7 @@ from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NotReal, NoValue, Point, evaluate, measure
 from symrel.algebra.printing import Math
 from symrel.algebra.roots import grid, roots
+from symrel.algebra.shapes import small
 from symrel.algebra.tidy import merged, multiplied, positive, tidy
 from symrel.errors import ModelError
 from symrel.language import Message, number
@@ -129,7 +130,7 @@ class _Digits:
 
 def _negative_place(sign: Sign, t: sp.Symbol, point: Point) -> tuple[sp.Expr, mp.mpf | None] | None:
     """A round time at which the formula is negative or not real. Dips between grid points are sought too."""
-    if sign.formula.is_nonnegative:
+    if small(sign.formula) and sign.formula.is_nonnegative:
         return None
     low, high = (float(evaluate(end, point)) for end in (sign.piece.low, sign.piece.high))
 

@@ -9,7 +9,8 @@ import sympy as sp
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate, measure
 from symrel.algebra.roots import grid, roots
-from symrel.algebra.tidy import positive
+from symrel.algebra.shapes import small
+from symrel.algebra.tidy import positive, weight
 from symrel.language import Message
 from symrel.steps.builder import Builder
 from symrel.steps.equations import equation, solution_moves, solved
@@ -30,7 +31,7 @@ class Case(NamedTuple):
 def cases(slope: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain, values: Values) -> list[Case] | None:
     """The cases that the values leave open. None if the sign depends on symbols in no simple way."""
     symbols = sp.Tuple(slope, piece.low, piece.high).free_symbols - {x}
-    found = _symbolic(slope, x, piece, domain) if not slope.has(sp.Integral) else None
+    found = _symbolic(slope, x, piece, domain) if weight(slope) < 150 and not slope.has(sp.Integral) else None
     if found is not None:
         found = [case for case in found if violated((case.condition,), values) is None]
     if not symbols <= set(values) or not slope.has(x):
@@ -105,7 +106,7 @@ def _symbolic(slope: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain) -> lis
 
 def _steady_sign(expr: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain) -> int | None:
     """The sign that `expr` keeps over the piece. Seeded points may miss a dip, so roots are sought too."""
-    if expr.is_positive or expr.is_negative:
+    if small(expr) and (expr.is_positive or expr.is_negative):
         return 1 if expr.is_positive else -1
     sign = domain.where(piece.inside(x)).sign(expr)
     ranges = sp.Tuple(*(sp.Tuple(expr, piece.low, piece.high).free_symbols - {x}))

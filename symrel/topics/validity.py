@@ -1,5 +1,6 @@
 """The derivations that a model is valid, and of the constant that makes a function a density."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
@@ -87,10 +88,20 @@ def constant_of(definition: Definition) -> sp.Symbol:
     return fixed[0] if fixed else normalisers(definition)[0]
 
 
+def without_constants(definition: Definition) -> Definition:
+    """Without the provisos that fix a symbol, so that the total shows how it depends on it."""
+    return replace(definition, provisos=tuple(c for c in definition.provisos if not isinstance(c, sp.Eq)))
+
+
 @lru_cache(maxsize=128)
-def normalising_constant(definition: Definition, symbol: sp.Symbol) -> Derivation:
-    free = replace(definition, provisos=tuple(c for c in definition.provisos if not isinstance(c, sp.Eq)))
-    total, builder = total_probability(free), free.builder()
+def normalising_constant(
+    definition: Definition,
+    symbol: sp.Symbol,
+    total_of: Callable[[Definition], Derivation] = total_probability,
+) -> Derivation:
+    """`total_of` derives the total probability: an integral, or for a count a sum."""
+    free = without_constants(definition)
+    total, builder = total_of(free), free.builder()
     if not total.result.has(symbol) or check_equality(total.result, sp.S.One, free.domain) != "failed":
         raise ModelError("validity.no_constant")
     builder.include(total.steps, total.conditions)

@@ -28,7 +28,8 @@ def test_textbook_model(case):
     model = general.subs(case["parameters"])
     check_numbers(model, case)
     for either in (general, model):
-        assert sr.study(either).verified
+        study = sr.study(either)
+        assert study.verified and not study.refusals
 
 
 @pytest.mark.parametrize("case", load("further-models"), ids=lambda case: case["id"])

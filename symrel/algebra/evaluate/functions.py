@@ -87,6 +87,11 @@ def logarithm(argument: Node) -> Node:
 
 
 def _upper_gamma(s: mp.mpf, x: mp.mpf) -> mp.mpf:
+    if s > 0 and 0 <= x < min(s, 1) / 2:
+        return mp.gamma(s) - mp.gammainc(s, 0, x)
+    if 0 < x < mp.eps:  # mpmath would first try a series in 1/x
+        leading = -mp.log(x) - mp.euler if s == 0 else -(x**s) / s
+        return leading if mp.isint(s) else mp.gamma(s) + leading
     return mp.gammainc(s, x) if x != mp.inf else mp.mpf(0)
 
 

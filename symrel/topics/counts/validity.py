@@ -15,9 +15,9 @@ from symrel.algebra.roots import roots
 from symrel.algebra.tidy import positive
 from symrel.errors import ModelError
 from symrel.language import Message, number
-from symrel.steps.checker import check_equality
 from symrel.steps.derivation import Derivation
 from symrel.steps.equations import equation, solution_moves, solved
+from symrel.topics import validity as lifetimes
 from symrel.topics.counts.mass import among, mass, opened, ranges, total_probability
 from symrel.topics.counts.numbers import within_reach
 from symrel.topics.definition import Definition, Piece, Values
@@ -187,18 +187,5 @@ def validity(definition: Definition, values: Values) -> Derivation:
     return builder.finish(title, sp.And(*provisos))
 
 
-@lru_cache(maxsize=128)
 def normalising_constant(definition: Definition, symbol: sp.Symbol) -> Derivation:
-    free = _free(definition)
-    total, builder = _total_probability(free), free.builder()
-    if not total.result.has(symbol) or check_equality(total.result, sp.S.One, free.domain) != "failed":
-        raise ModelError("validity.no_constant")
-    builder.include(total.steps, total.conditions)
-    builder.define(None, equation(total.result, sp.S.One), Message("validity.area_must_be_one"))
-    solution = builder.solve(symbol)
-    if solution is None:
-        builder.conclusions.append(Message("topics.no_closed_solution"))
-    builder.decimal()
-    return builder.finish(
-        Message("topics.normalizing_constant"), builder.line if solution is None else solution
-    )
+    return lifetimes.normalising_constant(definition, symbol, _total_probability)
