@@ -121,12 +121,14 @@ def _sign(expr: sp.Expr, conditions: tuple[sp.Basic, ...], values: tuple[Any, ..
         signs = [(_sign(base, conditions, values), exponent) for base, exponent in bases]
         if all(sign == 1 or (sign == -1 and exponent.is_Integer) for sign, exponent in signs):
             return math.prod(-1 if sign == -1 and exponent.is_odd else 1 for sign, exponent in signs)
-    domain, seen = Domain(conditions, dict(values)), set()
+    domain, seen, vanishes = Domain(conditions, dict(values)), set(), False
     for point in domain.points(expr, tries=12):
         with suppress(NoValue):
-            value = measure(expr, point, 6, bits=400).value
+            value, rough = measure(expr, point, 6, bits=400)
             seen.add((value > 0) - (value < 0))
-        if seen >= {1, -1}:
+            vanishes |= not (value or rough)
+        # A whole symbol can sit on a zero, as r = 1 does in r − 1; a real one meets it only by chance.
+        if seen >= {1, -1} or (vanishes and len(seen) > 1 and any(s.is_integer for s in expr.free_symbols)):
             return None
     if seen in (set(), {0}):
         return 0 if seen else None

@@ -8,7 +8,7 @@ from itertools import pairwise
 import mpmath as mp
 import sympy as sp
 
-from symrel.algebra.evaluate import NoValue, Point, evaluate
+from symrel.algebra.evaluate import NoValue, Point, Unsettled, evaluate
 
 Function = Callable[[mp.mpf], mp.mpf]
 
@@ -31,26 +31,30 @@ def roots(
     expr: sp.Expr, x: sp.Symbol, low: float, high: float, point: Point, count: int = 20, most: int = 12
 ) -> list[mp.mpf]:
     """The first `most` places between low and high where `expr` passes through zero, to 20 digits."""
+    return [root for root in sign_changes(expr, x, low, high, point, count, most)[1] if root is not None]
+
+
+def sign_changes(
+    expr: sp.Expr, x: sp.Symbol, low: float, high: float, point: Point, count: int = 20, most: int = 12
+) -> tuple[int, list[mp.mpf | None]]:
+    """The sign that `expr` starts with, and the root at each change: None for a change with no root found."""
 
     def f(value: mp.mpf) -> mp.mpf:
         return evaluate(expr, {**point, x: value}, 12)
 
     seen = []
-    found: list[mp.mpf] = []
+    found: list[mp.mpf | None] = []
     with mp.workdps(30):
         for place in map(mp.mpf, grid(low, high, count)):
             with suppress(NoValue):
                 if value := f(place):
                     seen.append((place, value))
         for (a, fa), (b, fb) in pairwise(seen):
-            with suppress(NoValue):
-                if (
-                    len(found) < most
-                    and (fa > 0) != (fb > 0)
-                    and (root := _refine(f, a, fa, b, fb)) is not None
-                ):
-                    found.append(root)
-    return found
+            if (fa > 0) != (fb > 0) and len(found) - found.count(None) < most:
+                found.append(None)
+                with suppress(NoValue):
+                    found[-1] = _refine(f, a, fa, b, fb)
+    return int(mp.sign(seen[0][1])) if seen else 0, found
 
 
 def _refine(f: Function, a: mp.mpf, fa: mp.mpf, b: mp.mpf, fb: mp.mpf) -> mp.mpf | None:
@@ -63,7 +67,11 @@ def _refine(f: Function, a: mp.mpf, fa: mp.mpf, b: mp.mpf, fb: mp.mpf) -> mp.mpf
         guess = middle + (middle - a) * mp.sign(fa) * fm / mp.sqrt(fm * fm - fa * fb)
         if mp.isfinite(guess) and a < guess < b:
             nudge = abs(guess) * mp.mpf(10) ** -22  # brackets the root once the guess is that good
-            seen += [(place, f(place)) for place in (guess - nudge, guess + nudge) if a < place < b]
+            try:
+                seen += [(place, f(place)) for place in (guess - nudge, guess + nudge) if a < place < b]
+            except Unsettled:  # so near a root, an integral or a derivative cancels past all its digits
+                below, above = (f(guess + side * nudge * 10**6) for side in (-1, 1))
+                return guess if below * above < 0 and abs(below) < start * 1e-6 else None
         seen.sort()
         if exact := [place for place, value in seen if not value]:
             return exact[0]

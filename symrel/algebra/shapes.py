@@ -52,8 +52,13 @@ def outermost(expr: sp.Basic, kind: type) -> list[sp.Basic]:
 
 
 def small(expr: sp.Basic) -> bool:
-    """Whether SymPy can be asked for its sign: on a long sum it may seek the roots, with no bound on the work."""
+    """Whether SymPy can be asked for its sign: on a long sum it may seek the roots, without bound."""
     nodes = list(islice(sp.preorder_traversal(expr), 41))
     return len(nodes) <= 40 and all(
         abs(node.exp) <= 8 for node in nodes if node.is_Pow and node.exp.is_Integer
     )
+
+
+def convolved(expr: sp.Basic, x: sp.Symbol) -> bool:
+    """Whether x stands inside an integrand, where Leibniz's rule fails if an end is singular."""
+    return any(integral.function.has(x) for integral in expr.atoms(sp.Integral))

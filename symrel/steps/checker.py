@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symrel.algebra.domain import Domain
-from symrel.algebra.evaluate import NotReal, NoValue, Point, Reading, evaluate, holds, measure
+from symrel.algebra.evaluate import NotReal, NoValue, Point, Reading, Unsettled, evaluate, holds, measure
 from symrel.algebra.nodes import Bar
 from symrel.algebra.roots import roots
 from symrel.algebra.shapes import KINKED, small
@@ -135,7 +135,7 @@ def check_claim(claim: sp.Basic, domain: Domain) -> Status:
     if isinstance(claim, sp.And):
         return worst(*(check_claim(part, domain) for part in claim.args))
     verdicts = []
-    for point in domain.points(claim, tries=4 if claim.has(*_COSTLY) else 16):
+    for point in domain.points(claim, tries=8 if claim.has(*_COSTLY) else 16):
         with suppress(NoValue):
             if holds(claim, point):
                 verdicts.append(True)
@@ -200,7 +200,11 @@ def _solves(gap: sp.Expr, x: sp.Symbol, root: mp.mpf, point: Point) -> bool | No
     try:
         with mp.workdps(40):
             reach = abs(root) * mp.mpf(10) ** -DIGITS if root else mp.mpf(10) ** -30
-            below, at, above = (evaluate(gap, {**point, x: root + k * reach}, 12) for k in (-1, 0, 1))
+            below, above = (evaluate(gap, {**point, x: root + k * reach}, 12) for k in (-1, 1))
+            try:
+                at = evaluate(gap, {**point, x: root}, 12)
+            except Unsettled:  # it cancels past all the digits of an integral or a derivative
+                at = (below + above) / 2
     except NoValue:
         return None
     return bool(abs(at) <= min(abs(below), abs(above)) / 2) if below or above else None

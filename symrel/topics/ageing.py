@@ -156,7 +156,9 @@ def _refute(builder: Builder, definition: Definition, values: Values, otherwise:
     given = [builder.math(sp.Eq(s, point[s])) for s in definition.symbols]
     for time in _round_times(numbers):
         once, twice = (numbers.at(k * time, Domain()) for k in (1, 2))
-        if once != 0 and check_equality(twice / once, once, Domain()) == "failed":
+        # Left undone, as SymPy would work out an exponential of any size.
+        ratio = sp.Mul(twice, sp.Pow(once, -1, evaluate=False), evaluate=False)
+        if once != 0 and check_equality(ratio, once, Domain()) == "failed":
             break
     with builder.within():
         builder.name(R(time), once)
@@ -167,12 +169,12 @@ def _refute(builder: Builder, definition: Definition, values: Values, otherwise:
             conditional(time, time), R(2 * time) / R(time), Message("topics.conditional_reliability")
         )
         builder.equal(
-            approximate(twice / once),
+            approximate(ratio),
             "insert",
             Message("steps.insert", names=[builder.math(R(reliability.variable))]),
         )
         builder.state(R(time), approximate(once), "insert", Message("topics.new_item"))
-        builder.name(conditional(time, time), twice / once)
+        builder.name(conditional(time, time), ratio)
         builder.claim(
             sp.Ne(conditional(time, time), R(time), evaluate=False),
             "counterexample",
@@ -218,8 +220,14 @@ def _round_times(reliability: Curve) -> list[sp.Expr]:
         found = []
     middle = abs(float(found[0])) if found and found[0] else 1.0
     rounded = [sp.Rational(f"{middle * factor:.0e}") for factor in (1, 0.5, 2)]
+    rounded.sort(key=lambda time: not _readable(reliability.at(2 * time, Domain())))
     return (
         rounded
         + [piece.high for piece in reliability.pieces[:-1]]
         + [piece.high * 3 / 4 for piece in reliability.pieces[:-1]]
     )
+
+
+def _readable(probability: sp.Expr) -> bool:
+    value = approximate(probability, 8)
+    return bool(value.is_Number and value > 1e-30)

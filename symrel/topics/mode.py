@@ -5,6 +5,7 @@ from dataclasses import replace
 import sympy as sp
 
 from symrel.algebra.domain import Domain
+from symrel.algebra.shapes import convolved
 from symrel.algebra.substitute import fresh
 from symrel.algebra.tidy import logarithm, merged, multiplied, tidy
 from symrel.language import Message
@@ -63,11 +64,15 @@ def _examine(
     label = sp.Derivative(sp.log(f(t)), t)
     with builder.within(piece.inside(t)):
         builder.name(f, sp.Lambda(t, piece.formula))
-        slope = log_slope(piece.formula, t, builder.domain)
-        builder.state(
-            label, slope, "differentiate", Message("topics.log_density"), definition.shown_range(piece)
-        )
-    found = signs.cases(slope, t, piece, builder.domain, values)
+        if convolved(piece.formula, t):
+            label = slope = sp.Derivative(f(t), t)
+        else:
+            slope = log_slope(piece.formula, t, builder.domain)
+            builder.state(
+                label, slope, "differentiate", Message("topics.log_density"), definition.shown_range(piece)
+            )
+        meaning = builder.domain.resolve(slope)
+    found = signs.cases(meaning, t, piece, builder.domain, values)
     with builder.within(values=values if found and found[0].condition is sp.true else {}):
         builder.name(f, sp.Lambda(t, piece.formula))
         for case in found or ():

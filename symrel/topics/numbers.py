@@ -111,10 +111,21 @@ def _put_in(builder: Builder, formula: sp.Expr, values: Values, label: sp.Expr |
     if exact.has(sp.Integral) and not exact.free_symbols:
         quadrature(builder)
         return builder.line
+    rule = _gamma_arguments(builder)
     if exact.free_symbols or _neat(exact, formula):
-        builder.improve(exact, "arithmetic")
+        builder.improve(exact, rule)
     builder.decimal()
     return exact
+
+
+def _gamma_arguments(builder: Builder) -> str:
+    """Write Γ(1 + 1/(1/2)) as Γ(3), where Γ has a known value. Returns the rule that finishes the line."""
+    arguments = {g: put(g.args[0], {}) for g in builder.line.atoms(sp.gamma)}
+    if not arguments or not all(x.is_Rational and x.q <= 2 for x in arguments.values()):
+        return "arithmetic"
+    shorter = {g: sp.gamma(x, evaluate=False) for g, x in arguments.items()}
+    builder.improve(unevaluated(builder.line, shorter), "arithmetic")
+    return "factorial" if all(x.is_Integer for x in arguments.values()) else "gamma_value"
 
 
 def _neat(number: sp.Expr, formula: sp.Expr) -> bool:

@@ -3,12 +3,11 @@
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-import mpmath as mp
 import sympy as sp
 
 from symrel.algebra.domain import Domain
-from symrel.algebra.evaluate import NoValue, evaluate, measure
-from symrel.algebra.roots import grid, roots
+from symrel.algebra.evaluate import NoValue, evaluate
+from symrel.algebra.roots import roots, sign_changes
 from symrel.algebra.shapes import small
 from symrel.algebra.tidy import positive, weight
 from symrel.language import Message
@@ -37,24 +36,18 @@ def cases(slope: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain, values: Va
     if not symbols <= set(values) or not slope.has(x):
         return found
     counted = _numeric(slope, x, piece, values)
+    if counted is None:
+        return found
     return found if found and found[0].signs == counted.signs else [counted]
 
 
-def _numeric(slope: sp.Expr, x: sp.Symbol, piece: Piece, values: Values) -> Case:
+def _numeric(slope: sp.Expr, x: sp.Symbol, piece: Piece, values: Values) -> Case | None:
     low, high = (float(evaluate(end, values)) for end in (piece.low, piece.high))
-    turns = roots(slope, x, low, high, values, count=40)
-    first = next(
-        (sign for place in grid(low, high, 40) if (sign := _sign_at(slope, {**values, x: place}))), 0
-    )
+    first, turns = sign_changes(slope, x, low, high, values, count=40)
+    if None in turns:
+        return None
     signs = tuple(first * (-1) ** i for i in range(len(turns) + 1))
     return Case(sp.true, signs, tuple(sp.Float(turn, 20) for turn in turns))
-
-
-def _sign_at(slope: sp.Expr, point: Values) -> int:
-    try:
-        return int(mp.sign(measure(slope, point, 8).value))
-    except NoValue:
-        return 0
 
 
 def constant_cases(amount: sp.Expr, domain: Domain) -> list[Case]:

@@ -5,6 +5,7 @@ from itertools import groupby
 import sympy as sp
 
 from symrel.algebra.nodes import Notation, Phi
+from symrel.algebra.shapes import convolved
 from symrel.algebra.substitute import put, unevaluated
 from symrel.algebra.tidy import tidy
 from symrel.language import Message
@@ -81,7 +82,8 @@ def _by_slope(builder: Builder, definition: Definition, piece: Piece, values: Va
             Message("topics.hazard_slope"),
             definition.shown_range(piece),
         )
-        builder.differentiate()
+        if not convolved(piece.formula, t):
+            builder.differentiate()
         slope = builder.line
     found = signs.cases(slope, t, piece, builder.domain, values)
     _show(builder, label, slope, piece, found, values, _WORDS)

@@ -75,7 +75,7 @@ def test_what_has_no_value_says_why():
         evaluate(log(a - 2), {a: 1})
     with pytest.raises(Unsettled):
         evaluate(exp(exp(exp(a))), {a: 99})
-    assert measure(1 - Phi(a), {a: 500}) == (0, True)
+    assert measure(Phi(a + 1) - Phi(a), {a: 500}) == (0, True)
 
 
 def test_points_obey_conditions_far_from_one():

@@ -39,7 +39,7 @@ def test_json_has_the_verified_result(capsys, line, result):
 def test_with_no_topic_the_whole_study_is_printed_without_repeats(capsys):
     _, out, _ = run(capsys, "--hazard 5e-6*t --lang pt")
     assert all(title in out for title in ("Confiabilidade", "Tempo médio de falha", "Mediana", "Moda"))
-    assert "560,499" in out and out.count("a área sob a curva de confiabilidade") == 1
+    assert "560,499" in out and out.count("MTTF = ∫₀^∞ R(t) dt") == 1
 
 
 @pytest.mark.parametrize(

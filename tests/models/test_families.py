@@ -141,6 +141,7 @@ def test_the_weibull_mean_life_reads_as_in_a_lecture():
         "gamma_recurrence",
         "numbers",
         "arithmetic",
+        "factorial",
     ]
     assert derivation.result == 10000
 
@@ -237,3 +238,15 @@ def test_models_are_immutable_and_can_be_pickled():
 def test_refusals_name_the_cause(ask, words):
     with pytest.raises(sr.SymrelError, match=words):
         ask()
+
+
+def test_an_erlang_of_shape_one_does_not_wear_out():
+    model = sr.Erlang()
+    trend, shape = model.derive.hazard_trend().result, model.parameters["shape"]
+    assert [trend.subs(shape, r).name for r in (1, 2)] == ["constant", "increasing"]
+
+
+@pytest.mark.parametrize("shape", [200, 1e9])
+def test_a_steep_weibull_gets_a_readable_counterexample(shape):
+    derivation = sr.Weibull(shape=shape, scale=1).derive.memoryless()
+    assert derivation.verified and derivation.result is sp.false and "0.367879" in str(derivation)

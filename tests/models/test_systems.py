@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 from scipy import stats
 from scipy.integrate import quad
+from scipy.optimize import minimize_scalar
 
 import symrel as sr
 
@@ -82,3 +83,11 @@ def test_a_role_names_a_shared_symbol():
 def test_refusals_name_the_cause(ask, words):
     with pytest.raises(sr.SymrelError, match=words):
         ask()
+
+
+def test_the_mode_of_a_convolution_with_no_closed_form():
+    def density(t):
+        return quad(lambda u: A.pdf(u) * B.pdf(t - u), 0, t)[0]
+
+    peak = minimize_scalar(lambda t: -density(t), bounds=(1, 60), options={"xatol": 1e-9}).x
+    assert sr.standby(a, b).mode() == pytest.approx(peak, rel=1e-4)

@@ -64,7 +64,7 @@ def _total_probability(definition: Definition) -> Derivation:
 
 def _total(definition: Definition, point: Point) -> mp.mpf | None:
     """By its closed form where that applies, as a long sum is slow."""
-    x, total = definition.variable, _total_probability(_free(definition))
+    x, total = definition.variable, _total_probability(lifetimes.without_constants(definition))
     written = sp.Add(*(sp.Sum(p.formula, (x, p.low, p.high)) for p in ranges(definition)))
     try:
         closed = total.verified and all(holds(condition, point) for condition in total.conditions)
@@ -72,11 +72,6 @@ def _total(definition: Definition, point: Point) -> mp.mpf | None:
         return evaluate(total.result if closed else written, point, 17)
     except NoValue:
         return None
-
-
-def _free(definition: Definition) -> Definition:
-    """Without the proviso that fixes a constant."""
-    return replace(definition, provisos=tuple(c for c in definition.provisos if not isinstance(c, sp.Eq)))
 
 
 def _total_fault(definition: Definition, point: Point) -> Message | None:
@@ -92,7 +87,7 @@ def refuse_if_invalid(definition: Definition, values: Values) -> None:
     """Test a model whose symbols all have values."""
     problem = _sign_fault(definition, values)
     if problem is None:
-        inside = all(holds(proviso, values) for proviso in _free(definition).provisos)
+        inside = all(holds(proviso, values) for proviso in lifetimes.without_constants(definition).provisos)
         problem = _total_fault(definition, values) if inside else _total_fault(definition.put(values), {})
     if problem is not None:
         raise ModelError("validity.invalid", problem=problem)
