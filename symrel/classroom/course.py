@@ -68,7 +68,7 @@ class Lesson:
                 yield from (("code", source) for source in _exercise_cells(text, f"ex{exercises}"))
 
     def notebook(self, language: str) -> dict[str, Any]:
-        unrun = {"code": {"execution_count": None, "outputs": []}, "markdown": {}}
+        unrun: dict[str, dict[str, Any]] = {"code": {"execution_count": None, "outputs": []}, "markdown": {}}
         cells = [
             {"cell_type": kind, "id": f"cell-{i}", "metadata": {}, "source": source, **unrun[kind]}
             for i, (kind, source) in enumerate(self.cells(language), 1)

@@ -9,23 +9,10 @@ from symrel.algebra.nodes import Phi
 from symrel.algebra.printing import Math, Shown, latex, table, text
 from symrel.errors import ModelError
 from symrel.language import say
-from symrel.models import families
-from symrel.models.count_families import Binomial, Poisson
+from symrel.models.catalogue import FAMILIES
 from symrel.models.quantities import Distribution
 from symrel.steps.derivation import Derivation
 
-_FAMILIES = (
-    families.Exponential,
-    families.Weibull,
-    families.Rayleigh,
-    families.Normal,
-    families.Lognormal,
-    families.Erlang,
-    families.Gamma,
-    families.ChiSquare,
-    Binomial,
-    Poisson,
-)
 _LIFETIME = ("pdf", "cdf", "reliability", "hazard", "cumulative_hazard", "mttf", "variance", "median")
 _COUNT = ("pmf", "cdf", "mean", "variance", "mgf")
 _NOTATION = {"phi": (Phi, sp.erf, sp.erfc), "incomplete_gamma": (sp.lowergamma, sp.uppergamma)}
@@ -36,7 +23,7 @@ def formula_sheet(*models: Distribution) -> "FormulaSheet":
     for model in models:
         if not isinstance(model, Distribution):
             raise ModelError("models.not_a_model", value=type(model).__name__)
-    return FormulaSheet(models or tuple(family() for family in _FAMILIES))
+    return FormulaSheet(models or tuple(family() for family in FAMILIES.values()))
 
 
 class FormulaSheet(Shown):

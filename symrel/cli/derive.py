@@ -9,18 +9,6 @@ import symrel
 from symrel.cli.output import Format, Json, Output, show
 from symrel.errors import ModelError
 
-_FAMILIES = (
-    "Exponential",
-    "Weibull",
-    "Rayleigh",
-    "Gamma",
-    "Erlang",
-    "ChiSquare",
-    "Normal",
-    "Lognormal",
-    "Binomial",
-    "Poisson",
-)
 _PORTUGUESE = {"exponencial": "exponential", "gama": "gamma", "quiquadrado": "chisquare"}
 
 
@@ -81,15 +69,20 @@ def _pairs(settings: list[str] | None) -> dict[str, str]:
     return pairs
 
 
-def _family(word: str) -> str | None:
+def _family(word: str) -> Any:
+    from symrel.models.catalogue import FAMILIES
+
     plain = word.lower().replace("-", "").replace("_", "")
-    return next((name for name in _FAMILIES if name.lower() == _PORTUGUESE.get(plain, plain)), None)
+    wanted = _PORTUGUESE.get(plain, plain)
+    return next((family for name, family in FAMILIES.items() if name.replace("_", "") == wanted), None)
 
 
 def _from_family(word: str, values: dict[str, str], letters: dict[str, str]) -> Any:
-    if (name := _family(word)) is None:
-        raise ModelError("models.unknown_family", name=word[:40], known=[name.lower() for name in _FAMILIES])
-    family = getattr(symrel, name)
+    from symrel.models.catalogue import FAMILIES
+
+    if (family := _family(word)) is None:
+        known = [name.replace("_", "-") for name in FAMILIES]
+        raise ModelError("models.unknown_family", name=word[:40], known=known)
     roles = set(inspect.signature(family).parameters) - {"letters"}
     model = family(**{role: value for role, value in values.items() if role in roles}, letters=letters)
     by_letter = {letter: value for letter, value in values.items() if letter not in roles}

@@ -6,6 +6,6 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def bundled(folder: str) -> Path:
-    """The folder "exercises" or "notebooks": inside an installed wheel, or beside the package in a checkout."""
+    """The folder "exercises" or "notebooks": in an installed wheel, or beside the package in a checkout."""
     installed = _PACKAGE / "bundled" / folder
     return installed if installed.is_dir() else _PACKAGE.parent / folder

@@ -10,11 +10,12 @@ from symrel.exercises.asks.of_models import QUANTITIES
 from symrel.exercises.asks.table import ASKS
 from symrel.exercises.faults import FAULTS
 from symrel.exercises.files import Source
-from symrel.exercises.scene import FAMILIES, FUNCTIONS, ROLES, blaming, model_specs
+from symrel.exercises.scene import FUNCTIONS, ROLES, blaming, model_specs
 from symrel.exercises.schema import FORMAT, Data, Given, ModelSpec, Part, Spec, fault, unknown, validated
 from symrel.exercises.statement import PLACEHOLDER
 from symrel.exercises.values import symbol_name
 from symrel.language import Message
+from symrel.models.catalogue import FAMILIES
 from symrel.models.systems import MOST_COMPONENTS
 
 _EATEN = re.compile(r"[\x08\x0c]|\t(?=heta|imes|au|ext|o\b)|\r(?=ho|ight)")  # \beta, \frac, \theta, \rho

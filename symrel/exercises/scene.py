@@ -16,24 +16,13 @@ from symrel.errors import ExerciseError, SymrelError
 from symrel.exercises.draws import Dice, draw_data, draw_given, simulate
 from symrel.exercises.schema import ModelSpec, Spec, fault
 from symrel.exercises.values import Known, as_typed, check_names, conversion, resolve, symbol_name, to_whole
-from symrel.models import count_families, families, systems
+from symrel.models import systems
+from symrel.models.catalogue import FAMILIES
 from symrel.models.count import Count
 from symrel.models.lifetime import Lifetime
 
 FUNCTIONS = ("pdf", "pmf", "cdf", "reliability", "hazard", "cumulative_hazard")
 ROLES = ("shape", "scale", "rate", "mean", "mu", "sigma", "df", "n", "p")
-FAMILIES: dict[str, Any] = {
-    "exponential": families.Exponential,
-    "weibull": families.Weibull,
-    "rayleigh": families.Rayleigh,
-    "gamma": families.Gamma,
-    "erlang": families.Erlang,
-    "chi_square": families.ChiSquare,
-    "normal": families.Normal,
-    "lognormal": families.Lognormal,
-    "binomial": count_families.Binomial,
-    "poisson": count_families.Poisson,
-}
 _SYSTEMS = {"series": systems.series, "parallel": systems.parallel, "standby": systems.standby}
 
 

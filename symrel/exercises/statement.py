@@ -9,7 +9,7 @@ import sympy as sp
 from symrel.algebra.nodes import presentable
 from symrel.algebra.printing import Math, latex, table
 from symrel.algebra.printing.numerals import comma
-from symrel.algebra.reading import parse
+from symrel.algebra.reading import parse_held
 from symrel.algebra.substitute import unevaluated
 from symrel.exercises.faults import Spoilt
 from symrel.exercises.reading import Key, formula_in, option_label, symbols_of
@@ -67,7 +67,7 @@ def _model(name: str, scene: Scene) -> str:
         label, formula = defining(built.model)
         return latex(equation(label, formula), decimals=True)
     key, text = typed[0]
-    formula = parse(text, assume=spec.assume, hold=True)
+    formula = parse_held(text, assume=spec.assume)
     letters = {s.name for s in formula.free_symbols}
     usual = ("x", "k", "t") if key == "pmf" else ("t", "x")
     variable = read(spec.variable or next((letter for letter in usual if letter in letters), usual[0]))

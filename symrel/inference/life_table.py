@@ -1,6 +1,5 @@
 """A sample counted in classes of time."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,7 +57,8 @@ def life_table(
 
 
 def sturges(n: int) -> int:
-    return 1 + int(math.log2(n))
+    """1 + log₂ n, rounded down."""
+    return int(n).bit_length()
 
 
 def _count(place: np.ndarray, counts: Floats, size: int) -> Floats:

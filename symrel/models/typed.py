@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import evaluate, holds
 from symrel.algebra.printing import Math
-from symrel.algebra.reading import has_decimals, parse, read_assumptions
+from symrel.algebra.reading import has_decimals, parse, parse_held, read_assumptions
 from symrel.algebra.shapes import KINKED, breakpoints, linear
 from symrel.algebra.tidy import merged
 from symrel.errors import ModelError
@@ -31,7 +31,7 @@ def typed_definition(
     """`variable` may be None: then it is t or x, whichever the formula uses."""
     assume = [assume] if isinstance(assume, str | sp.Basic) else list(assume or ())
     declared, assumed = read_assumptions(assume)
-    expr = parse(formula, assume=assume, hold=True)
+    expr = parse_held(formula, assume=assume)
     name = _variable_name(variable, expr, discrete)
     low, high = _ends(support, name, declared.values())
     negative = bool(low.is_extended_negative) or any(not s.is_nonnegative for s in low.free_symbols)
@@ -43,7 +43,7 @@ def typed_definition(
     t = sp.Symbol(name, **{k: v for k, v in kind.items() if v})
     # A real variable keeps a piece such as "t <= 0" until the support is known.
     free = sp.Symbol(name, real=True)
-    expr = parse(formula, [free, *(s for s in expr.free_symbols if s.name != name)], assume=assume, hold=True)
+    expr = parse_held(formula, [free, *(s for s in expr.free_symbols if s.name != name)], assume=assume)
     _check_shape(expr, free)
     same = {
         s: declared.get(s.name, s) for s in sp.Tuple(expr, low, high, *assumed).free_symbols if s.name != name

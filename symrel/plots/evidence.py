@@ -84,7 +84,7 @@ def _bars(sample: Sample, classes: int | None, edges: Any, counts: bool) -> tupl
 
 
 def likelihood(
-    fitted: Fit, *parameters: str, log: bool = False, level: float = 0.95, ax: "Axes | None" = None
+    fitted: Fit, *parameters: str, log: bool = False, confidence: float = 0.95, ax: "Axes | None" = None
 ) -> Axes:
     """The likelihood around a fit's maximum: a curve for one parameter, contours for two.
 
@@ -92,24 +92,24 @@ def likelihood(
     """
     if not isinstance(fitted, Fit) or fitted.method != "mle":
         raise SymrelError("plots.needs_likelihood_fit")
-    check_fraction("level", level)
+    check_fraction("confidence", confidence)
     names = parameters or tuple(fitted.estimates)
     if not set(names) <= set(fitted.estimates) or len(set(names)) != len(names) or len(names) > 2:
         raise SymrelError("plots.which_parameters", known=list(fitted.estimates))
     if len(names) == 2:
-        return _contours(fitted, names, level, axes(ax, (6.4, 4.8)))
-    return _curve(fitted, names[0], log, level, axes(ax))
+        return _contours(fitted, names, confidence, axes(ax, (6.4, 4.8)))
+    return _curve(fitted, names[0], log, confidence, axes(ax))
 
 
 def _letter(fitted: Fit, name: str) -> str:
     return literal(text(fitted.model.origin.parameters[name]))
 
 
-def _reach(fitted: Fit, name: str, level: float, count: int) -> Floats:
-    """Values of the parameter over its interval at `level`, or around the estimate where it has none."""
+def _reach(fitted: Fit, name: str, confidence: float, count: int) -> Floats:
+    """Values of the parameter over its interval at `confidence`, or around the estimate where it has none."""
     estimate = fitted.estimates[name]
     try:
-        low, high = fitted.interval(name, level=level)
+        low, high = fitted.interval(name, confidence=confidence)
     except FitError:
         low, high = estimate - abs(estimate) * 0.5 - (not estimate), estimate + abs(estimate) + (not estimate)
     # An interval may be open, or reach so far on one side that the maximum would be lost at the other.
@@ -120,7 +120,7 @@ def _reach(fitted: Fit, name: str, level: float, count: int) -> Floats:
     return np.unique(np.append(values.round() if whole else values, estimate))
 
 
-def _curve(fitted: Fit, name: str, log: bool, level: float, ax: Axes) -> Axes:
+def _curve(fitted: Fit, name: str, log: bool, confidence: float, ax: Axes) -> Axes:
     estimate, letter = fitted.estimates[name], _letter(fitted, name)
     values = _reach(fitted, name, 0.9995, 400)
     logs = fitted.log_likelihood(**{name: values})
@@ -135,11 +135,11 @@ def _curve(fitted: Fit, name: str, log: bool, level: float, ax: Axes) -> Axes:
     ax.plot(estimate, height(fitted.loglik), "o", color=RED, label=peak)
     ax.axvline(estimate, color=RED, linestyle=":", linewidth=1)
     if len(fitted.estimates) == 1 and np.isfinite(fitted.standard_errors[name]):
-        low, high = fitted.interval(name, level=level)
-        label = words("interval", level=100 * level, low=number(low, 4), high=number(high, 4))
+        low, high = fitted.interval(name, confidence=confidence)
+        label = words("interval", level=100 * confidence, low=number(low, 4), high=number(high, 4))
         ends, cut = (
             np.clip([low, high], values[0], values[-1]),
-            fitted.loglik - special.chdtri(1, 1 - level) / 2,
+            fitted.loglik - special.chdtri(1, 1 - confidence) / 2,
         )
         ax.plot(ends, [height(cut)] * 2, color=INK, linestyle="--", linewidth=1, marker="|", label=label)
     ax.set_xlim(values[0], values[-1])
@@ -150,15 +150,15 @@ def _curve(fitted: Fit, name: str, log: bool, level: float, ax: Axes) -> Axes:
     )
 
 
-def _contours(fitted: Fit, names: tuple[str, ...], level: float, ax: Axes) -> Axes:
-    levels = sorted({*_LEVELS, level})
+def _contours(fitted: Fit, names: tuple[str, ...], confidence: float, ax: Axes) -> Axes:
+    levels = sorted({*_LEVELS, confidence})
     outermost = special.chdtr(1, 1.2 * special.chdtri(2, 1 - levels[-1]))
     x, y = np.meshgrid(*(_reach(fitted, name, outermost, 90) for name in names))
     deviance = np.minimum(2 * (fitted.loglik - fitted.log_likelihood(**{names[0]: x, names[1]: y})), 1e3)
     cuts = special.chdtri(2, 1 - np.array(levels))
-    ax.contourf(x, y, deviance, [-1, cuts[levels.index(level)]], colors=[BLUE], alpha=0.15)
+    ax.contourf(x, y, deviance, [-1, cuts[levels.index(confidence)]], colors=[BLUE], alpha=0.15)
     for i, (each, cut) in enumerate(zip(levels, cuts, strict=True)):
-        dashes = DASHES[0 if each == level else 1 + i % 5]
+        dashes = DASHES[0 if each == confidence else 1 + i % 5]
         ax.contour(x, y, deviance, [cut], colors=[BLUE], linestyles=[dashes], linewidths=1.4)
         ax.plot([], [], color=BLUE, linestyle=dashes, label=words("region", level=100 * each))
     letters, estimates = [_letter(fitted, name) for name in names], [fitted.estimates[name] for name in names]

@@ -102,7 +102,7 @@ class Explorer(Shown):
             chosen = _middle(self._lists)
             for column, value in enumerate((values[0], chosen[i], values[-1])):
                 chosen[i] = value
-                self._draw(blocks[i, :, column], chosen)
+                self._draw(blocks[i, :, column].tolist(), chosen)
                 title = "; ".join(f"{n} = {number(v)}" for n, v in zip(self._lists, chosen, strict=True))
                 blocks[i, 0, column].set_title(literal(title), fontsize="medium")
 

@@ -3,6 +3,6 @@
 from symrel.algebra.reading.assumptions import read_assumptions
 from symrel.algebra.reading.formula import has_decimals, parse_condition
 from symrel.algebra.reading.numbers import exact
-from symrel.algebra.reading.parsing import parse
+from symrel.algebra.reading.parsing import parse, parse_held
 
-__all__ = ["exact", "has_decimals", "parse", "parse_condition", "read_assumptions"]
+__all__ = ["exact", "has_decimals", "parse", "parse_condition", "parse_held", "read_assumptions"]

@@ -61,7 +61,9 @@ class Fit(Shown):
         )
         return values.reshape(columns[0].shape) if columns[0].ndim else float(values[0])
 
-    def interval(self, what: Any, *, level: float = 0.95, method: str = "likelihood") -> tuple[float, float]:
+    def interval(
+        self, what: Any, *, confidence: float = 0.95, method: str = "likelihood"
+    ) -> tuple[float, float]:
         """A confidence interval for a parameter, for "mean", or for a formula in the parameters.
 
         `method` is "likelihood" (the likelihood ratio), "log-wald" or "wald".
@@ -71,8 +73,8 @@ class Fit(Shown):
             place = likelihood.names.index(what)
             allowed = likelihood.declared[place]
             quantity = Quantity(lambda theta: allowed.coordinate(theta[place]), allowed.point)
-            return self._region(level, method, [place]).interval(quantity, level, method)
-        region = self._region(level, method)
+            return self._region(confidence, method, [place]).interval(quantity, confidence, method)
+        region = self._region(confidence, method)
         formula = self._formula(what)
         if not formula.free_symbols:
             raise FitError("fit.unknown_parameter", name=str(what), known=likelihood.names)
@@ -83,29 +85,29 @@ class Fit(Shown):
             else Range()
         )
         return region.interval(
-            Quantity(lambda theta: allowed.coordinate(function(*theta)), allowed.point), level, method
+            Quantity(lambda theta: allowed.coordinate(function(*theta)), allowed.point), confidence, method
         )
 
     def reliability_interval(
-        self, t: Any, *, level: float = 0.95, method: str = "likelihood"
+        self, t: Any, *, confidence: float = 0.95, method: str = "likelihood"
     ) -> tuple[Any, Any]:
         """Lower and upper confidence bounds on R(t), for a time or for each of an array of times."""
-        region = self._region(level, method)
+        region = self._region(confidence, method)
 
         def at(time: float) -> tuple[float, float]:
             quantity = Quantity(
                 lambda theta: np.log(self._numbers(theta).at("cumulative_hazard", time)),
                 lambda log_hazard: np.exp(-np.exp(log_hazard)),
             )
-            return region.interval(quantity, level, method)
+            return region.interval(quantity, confidence, method)
 
         return _each(at, t)
 
     def life_interval(
-        self, reliability: Any, *, level: float = 0.95, method: str = "likelihood"
+        self, reliability: Any, *, confidence: float = 0.95, method: str = "likelihood"
     ) -> tuple[Any, Any]:
         """Confidence bounds on the time at which R falls to `reliability` (0.9 for the B10 life)."""
-        region = self._region(level, method)
+        region = self._region(confidence, method)
         if self._likelihood.model.discrete:
             raise FitError("fit.life_of_counts")
         allowed = _POSITIVE if self._never_negative else Range()
@@ -113,7 +115,7 @@ class Fit(Shown):
         def at(r: float) -> tuple[float, float]:
             check_fraction("reliability", r)
             quantity = Quantity(lambda theta: allowed.coordinate(self._numbers(theta).life(r)), allowed.point)
-            return region.interval(quantity, level, method)
+            return region.interval(quantity, confidence, method)
 
         return _each(at, reliability)
 
@@ -137,7 +139,7 @@ class Fit(Shown):
     def _options(self) -> dict[str, Any]:
         return {}
 
-    def _region(self, level: float, method: str, places: list[int] | None = None) -> Region:
+    def _region(self, confidence: float, method: str, places: list[int] | None = None) -> Region:
         raise FitError("fit.intervals_need_mle")
 
     @property
@@ -181,8 +183,8 @@ class LikelihoodFit(Fit):
             zip(self.estimates, np.sqrt(self.covariance.diagonal()).tolist(), strict=True)
         )
 
-    def _region(self, level: float, method: str, places: list[int] | None = None) -> Region:
-        check_fraction("level", level)
+    def _region(self, confidence: float, method: str, places: list[int] | None = None) -> Region:
+        check_fraction("confidence", confidence)
         if method not in METHODS:
             raise FitError("fit.unknown_method", method=str(method), known=METHODS)
         for place in set(places or range(len(self._theta))) - set(self._summit.free):

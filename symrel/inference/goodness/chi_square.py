@@ -14,8 +14,9 @@ from symrel.data.sample import Sample, as_sample
 from symrel.errors import FitError
 from symrel.inference.fitting.results import check_fraction
 from symrel.inference.fitting.working import Written
-from symrel.inference.goodness.classes import Classes, default_edges, given_edges, sturges, tabulate
+from symrel.inference.goodness.classes import Classes, default_edges, given_edges, tabulate
 from symrel.inference.goodness.hypothesis import Decision, Hypothesis, hypothesis, model_of
+from symrel.inference.life_table import sturges
 from symrel.inference.tabulation import display, long_table, rounded, tex
 from symrel.language import Message, say
 

@@ -10,6 +10,7 @@ import numpy as np
 from symrel.data.counted import floats
 from symrel.data.sample import Sample
 from symrel.errors import FitError
+from symrel.inference.life_table import sturges
 
 MOST_CLASSES = 1000
 _MOST_SINGLE_COUNTS = 60  # a wider range of counts is grouped as times are
@@ -104,11 +105,6 @@ def default_edges(sample: Sample, discrete: bool, count: int | None) -> tuple[st
     edges = np.minimum(edges, last)
     rule = "censored" if right else "sturges" if count is None else "equal"
     return rule, np.unique(np.floor(edges) if discrete else edges)
-
-
-def sturges(n: int) -> int:
-    """1 + log₂ n, rounded down."""
-    return n.bit_length()
 
 
 def _check_count(count: Any) -> None:

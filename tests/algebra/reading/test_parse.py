@@ -10,7 +10,7 @@ from sympy import Derivative, Integral, Piecewise, Rational, exp, gamma, log, oo
 
 import symrel as sr
 from symrel.algebra.nodes import Bar, Held, Phi, PhiInverse, release, symbol
-from symrel.algebra.reading import exact, has_decimals, parse_condition, read_assumptions
+from symrel.algebra.reading import exact, has_decimals, parse_condition, parse_held, read_assumptions
 from symrel.errors import FormulaError
 from tests.casefiles import load
 
@@ -208,7 +208,7 @@ def test_numbers_are_read_as_typed():
 def test_powers_that_sympy_would_choke_on_are_held():
     assert float(sr.parse("500^0.987654321")) == pytest.approx(500**0.987654321)
     assert float(sr.parse("0.999^8760")) == pytest.approx(0.999**8760)
-    held = sr.parse("(t/1000)^1.7", hold=True)
+    held = parse_held("(t/1000)^1.7")
     assert held.has(Held(1000))
     assert release(held) == (t / 1000) ** Rational(17, 10)
 

@@ -26,10 +26,10 @@ def profile(fit, scale_at):
 
 def test_likelihood_ratio_bounds_lie_on_the_profile():
     fit = sr.fit(sr.Weibull(), SAMPLE)
-    drops = [profile(fit, lambda _, s=scale: s) for scale in fit.interval("scale", level=0.9)]
-    for r in fit.reliability_interval(20, level=0.9):
+    drops = [profile(fit, lambda _, s=scale: s) for scale in fit.interval("scale", confidence=0.9)]
+    for r in fit.reliability_interval(20, confidence=0.9):
         drops.append(profile(fit, lambda shape, r=r: 20 / (-math.log(r)) ** (1 / shape)))
-    for life in fit.life_interval(0.99, level=0.9):
+    for life in fit.life_interval(0.99, confidence=0.9):
         drops.append(profile(fit, lambda shape, t=life: t / (-math.log(0.99)) ** (1 / shape)))
     assert drops == pytest.approx([stats.chi2(1).ppf(0.9)] * 6, rel=1e-6)
 
@@ -57,10 +57,10 @@ def test_intervals_cover():
         times = 100 * random.weibull(1.8, 40)
         fit = sr.fit(sr.Weibull(), sr.Sample(times[times < 110], np.minimum(times[times >= 110], 110)))
         pairs = [
-            (1.8, fit.interval("shape", level=0.9)),
-            (100, fit.interval("scale", level=0.9, method="log-wald")),
-            (math.exp(-(0.5**1.8)), fit.reliability_interval(50, level=0.9, method="log-wald")),
-            (100, fit.life_interval(math.exp(-1), level=0.9, method="wald")),
+            (1.8, fit.interval("shape", confidence=0.9)),
+            (100, fit.interval("scale", confidence=0.9, method="log-wald")),
+            (math.exp(-(0.5**1.8)), fit.reliability_interval(50, confidence=0.9, method="log-wald")),
+            (100, fit.life_interval(math.exp(-1), confidence=0.9, method="wald")),
         ]
         covered += [lower < truth < upper for truth, (lower, upper) in pairs]
     assert covered / trials == pytest.approx([0.9] * 4, abs=3 * math.sqrt(0.09 / trials))
@@ -69,7 +69,7 @@ def test_intervals_cover():
 def test_refusals():
     fit = sr.fit(sr.Weibull(), SAMPLE)
     with pytest.raises(FitError, match="between 0 and 1"):
-        fit.interval("shape", level=95)
+        fit.interval("shape", confidence=95)
     with pytest.raises(FitError, match="log-wald"):
         fit.interval("shape", method="bayes")
     with pytest.raises(FitError, match="Rank regression gives no"):
