@@ -130,7 +130,8 @@ class Comparison:
             return
         yield first, digits
         if elementary and not self.fitted:
-            yield first, digits + 300
+            yield first, digits + probes.DEEP
+            yield from ((point, digits + depth) for point, depth in probes.drowned(both, self.domain, first))
         size = sum(1 for _ in sp.preorder_traversal(both))
         count = 3 if costly else 7
         aimed = (

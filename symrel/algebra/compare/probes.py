@@ -17,6 +17,9 @@ from symrel.algebra.shapes import KINKED, linear
 
 _MOST_CONSTANTS = 6
 MOST_SWITCHES = 12
+_MOST_SUMS = 8
+DEEP = 300  # further digits, at one point
+_DEEPEST = 1200
 _BESIDE = Fraction(1, 10**12)
 
 
@@ -80,6 +83,23 @@ def aimed(both: sp.Basic, gaps: list[sp.Expr], domain: Domain, base: Point) -> I
         for place in dict.fromkeys(places):
             if _allowed(point := {**base, x: place}, x, domain):
                 yield point
+
+
+def drowned(both: sp.Basic, domain: Domain, base: Point) -> Iterator[tuple[Point, int]]:
+    """For a sum with a term too small to be seen at `base`: where it shows best, and how many digits down."""
+    for whole in sorted(both.atoms(sp.Add), key=sp.default_sort_key)[:_MOST_SUMS]:
+        if whole.has(sp.exp, sp.Pow) and _depth(whole, base) > DEEP:
+            point = min(domain.points(both, tries=16), key=lambda each: _depth(whole, each))
+            if (depth := _depth(whole, point)) <= _DEEPEST:
+                yield point, int(depth)
+
+
+def _depth(whole: sp.Add, point: Point) -> float:
+    try:
+        sizes = [mp.mag(value) for term in whole.args if (value := evaluate(term, point, 3))]
+    except NoValue:
+        return 0
+    return min(max(sizes, default=0) - min(sizes, default=0), 10**9) * 0.302
 
 
 def _constants(both: sp.Basic) -> list[Fraction]:

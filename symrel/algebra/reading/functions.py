@@ -90,6 +90,48 @@ def _normal(x: sp.Expr, *rest: sp.Basic) -> sp.Expr:
     return Phi((x - mu) / sigma) if cumulative else _density((x - mu) / sigma) / sigma
 
 
+def _tabulated(density: Callable[..., sp.Expr], total: Callable[..., sp.Expr]) -> Callable[..., sp.Expr]:
+    """A spreadsheet's distribution, whose last argument says whether it is cumulative."""
+
+    def make(*arguments: sp.Basic) -> sp.Expr:
+        *values, cumulative = arguments
+        return (density if cumulative in (sp.false, sp.S.Zero) else total)(*map(moderate, values))
+
+    return make
+
+
+def _binomial_total(x: sp.Expr, n: sp.Expr, p: sp.Expr) -> sp.Expr:
+    return sp.S.One if x == n else (n - x) * _binomial(n, x) * sp.betainc(n - x, x + 1, 0, 1 - p)
+
+
+_EXPONENTIAL = _tabulated(lambda x, c: c * exponential(-c * x), lambda x, c: 1 - exponential(-c * x))
+_WEIBULL = _tabulated(
+    lambda x, k, c: k / c * power(x / c, k - 1, True) * exponential(-power(x / c, k, True)),
+    lambda x, k, c: 1 - exponential(-power(x / c, k, True)),
+)
+_LOGNORMAL = _tabulated(
+    lambda x, mu, sigma: _density((sp.log(x) - mu) / sigma) / (sigma * x),
+    lambda x, mu, sigma: Phi((sp.log(x) - mu) / sigma),
+)
+_GAMMA = _tabulated(
+    lambda x, k, c: power(x / c, k - 1, True) * exponential(-x / c) / (c * _gamma(k)),
+    lambda x, k, c: _ordered(sp.lowergamma)(k, x / c) / _gamma(k),
+)
+_BINOMIAL = _tabulated(lambda x, n, p: _binomial(n, x) * power(p, x) * power(1 - p, n - x), _binomial_total)
+_POISSON = _tabulated(
+    lambda x, mean: power(mean, x) * exponential(-mean) / _gamma(x + 1),
+    lambda x, mean: _gamma(x + 1, mean) / _gamma(x + 1),
+)
+_SPREADSHEET = {
+    "expon.dist expondist distr.expon distexpon": (_EXPONENTIAL, 3, 3),
+    "weibull.dist dist.weibull weibull": (_WEIBULL, 4, 4),
+    "lognorm.dist dist.lognormal.n": (_LOGNORMAL, 4, 4),
+    "gamma.dist gammadist dist.gama distgama": (_GAMMA, 4, 4),
+    "binom.dist binomdist distr.binom distrbinom": (_BINOMIAL, 4, 4),
+    "poisson.dist dist.poisson poisson": (_POISSON, 3, 3),
+}
+
+
 def _choice(*arguments: sp.Basic) -> sp.Expr:
     """IF(test, value, otherwise), with any IF in the last place laid out as further pieces."""
     test, value, *rest = arguments
@@ -145,6 +187,7 @@ _TABLE: dict[str, tuple] = {
     "factorial fact fatorial": (_counted(sp.factorial),),
     "factorial2": (_counted(sp.factorial2),),
     "binomial binom comb combin choose ncr": (_binomial, 2, 2),
+    "perm permut npr": (lambda n, k: _binomial(n, k) * _counted(sp.factorial)(k), 2, 2),
     "erf funerro": (sp.erf,),
     "erfc funerrocompl": (sp.erfc,),
     "erfi": (sp.erfi,),
@@ -194,7 +237,8 @@ BINDERS = {
     "derivative diff derivada": sp.Derivative,
     "limit limite": sp.Limit,
 }
-TESTS = ("if", "piecewise", "And", "Or", "pnorm", "norm.sf")  # their arguments need not be numbers
+# Their arguments need not be numbers.
+TESTS = ("if", "piecewise", "And", "Or", "pnorm", "norm.sf", *(names.split()[0] for names in _SPREADSHEET))
 INVERSES = {"Φ": "phiinverse", "erf": "erfinv", "erfc": "erfcinv"}
 INVERSES |= {name: f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
 
@@ -207,7 +251,7 @@ def _entries(table: dict[str, tuple], letter: bool = False) -> dict[str, Functio
     }
 
 
-FUNCTIONS = _entries(_TABLE | {names: (make, 2, 12) for names, make in BINDERS.items()})
+FUNCTIONS = _entries(_TABLE | _SPREADSHEET | {names: (make, 2, 12) for names, make in BINDERS.items()})
 LETTER_FUNCTIONS = _entries(_LETTERS, letter=True)
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy as sp
+from scipy import stats
 from sympy import Derivative, Integral, Piecewise, Rational, exp, gamma, log, oo, sqrt
 
 import symrel as sr
@@ -237,3 +238,20 @@ def test_assumptions_make_symbols_and_conditions():
 def test_a_plain_number_or_name_does_not_load_the_parser():
     code = "import symrel, sys; [*map(symrel.parse, ('1/2', '-0.5', 'k'))]; sys.exit('lark' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("call", "density", "total"),
+    [
+        ("EXPON.DIST(3,0.2,{})", stats.expon(scale=5).pdf, stats.expon(scale=5).cdf),
+        ("DIST.WEIBULL(3;1,7;5;{})", stats.weibull_min(1.7, 0, 5).pdf, stats.weibull_min(1.7, 0, 5).cdf),
+        ("LOGNORM.DIST(3,0,2,{})", stats.lognorm(2).pdf, stats.lognorm(2).cdf),
+        ("DIST.GAMA(3;2,5;4;{})", stats.gamma(2.5, 0, 4).pdf, stats.gamma(2.5, 0, 4).cdf),
+        ("DISTR.BINOM(3;10;0,1;{})", stats.binom(10, 0.1).pmf, stats.binom(10, 0.1).cdf),
+        ("POISSON.DIST(3,2,{})", stats.poisson(2).pmf, stats.poisson(2).cdf),
+    ],
+    ids=range(6),
+)
+def test_a_spreadsheets_distributions(call, density, total):
+    for flag, function in (("FALSO", density), ("0", density), ("TRUE", total), ("1", total)):
+        assert sr.compare("=" + call.format(flag), float(function(3)), tolerance=1e-9)
