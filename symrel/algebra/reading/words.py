@@ -23,13 +23,13 @@ def split(word: str, names: Names, following: str) -> list[str]:
 
 
 def _split_new(run: str, names: Names, following: str) -> list[str]:
-    """With no list of symbols a name stays whole, but for the likes of bt, te^x and nln(x)."""
+    """With no list of symbols a name stays whole, but for the likes of bt, ax, te^x and nln(x)."""
     if re.fullmatch(r"(?:[A-Za-z]_?[0-9]+){2,}", run) and not names.knows(run):
         return re.findall(r"[A-Za-z]_?[0-9]+", run)
     if names.knows(run) or function_named(run) or is_letter(run):
         return [run]
-    endings = f"t|{_SHORT_FUNCTIONS}" + ("|e|te" if following == "^" else "")
-    glued = re.fullmatch(rf"({'|'.join(GREEK)}|(?!dt)[a-z])({endings})", run)
+    endings = f"t|u|x|{_SHORT_FUNCTIONS}" + ("|e|te" if following == "^" else "")
+    glued = re.fullmatch(rf"({'|'.join(GREEK)}|(?!d[tux])[a-z])({endings})", run)
     if glued:
         return [glued[1], *(glued[2] if glued[2] == "te" else [glued[2]])]
     if run == "te" and following == "^":

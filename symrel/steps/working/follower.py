@@ -23,6 +23,7 @@ from symrel.steps.working.glossary import Glossary, Label, Value
 from symrel.steps.working.lines import Side, Statement
 from symrel.steps.working.links import Link, equal
 from symrel.steps.working.substitution import Substitutions
+from symrel.steps.working.undefined import insertion, undefined
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class Follower:
         """Raises FormulaError if the statement cannot be read."""
         if differential := self.substitutions.differential(statement, self.glossary, self.domain):
             return Finding(statement, (), *differential)
-        labels, values = self._read(statement)
+        labels, values = self._read_leaving_open(statement)
         finding = self._judge(statement, labels, values, later)
         self.started = True
         if finding.link.status == "given":  # no earlier line can settle what an ambiguous one means
@@ -70,6 +71,20 @@ class Follower:
         if integrals := [each for value in values for each in value.expr.atoms(sp.Integral)]:
             self.glossary.names.variable = min(integrals, key=sp.default_sort_key).limits[-1][0].name
         return finding
+
+    def _read_leaving_open(self, statement: Statement) -> tuple[list[Label], list[Value]]:
+        """A definition may use functions that no line has written out yet."""
+        try:
+            return self._read(statement)
+        except FormulaError as error:
+            name = error.message.arguments["name"] if error.message.key == "formula.unknown_function" else ""
+            first = statement.sides[0]
+            defines = (
+                statement.signs[:2] == " =" and self.glossary.label(first) and not self.glossary.known(first)
+            )
+            if not (defines and is_letter(name) and self.glossary.leave_open(name)):
+                raise
+        return self._read_leaving_open(statement)
 
     def _read(self, statement: Statement) -> tuple[list[Label], list[Value]]:
         sides = list(statement.sides)
@@ -125,7 +140,10 @@ class Follower:
     def _extend(self, chain: Chain, values: list[Value], about: list[bool]) -> list[Link]:
         links = []
         for value, loosely in zip(values, about, strict=True):
-            link = chain.follows(value, self.domain, loosely)
+            if undefined(chain.last):
+                link = insertion(chain.last, value.expr, self.glossary)
+            else:
+                link = chain.follows(value, self.domain, loosely)
             links.append(link if link.sound else chain.explained(link, value, self.domain))
             chain.extend(value, link)
         for label in chain.labels:
@@ -162,6 +180,7 @@ class Follower:
     def _define(self, labels: list[Label], values: list[Value], about: list[bool], more: bool) -> Link:
         """A new name: for the chain so far, for a value or a substitution put into it, or for a new chain."""
         label, first, old = labels[0], values[0], self.chain
+        awaited = label.name in self.glossary.open or bool(undefined(first.expr))
         aside = old is not None and more and self._is_aside(label, old)
         if old and not aside and (not old.labels or equal(old.last, first.expr, self.domain) in SOUND):
             old.labels += labels
@@ -172,7 +191,7 @@ class Follower:
             self._put(label, chain.last, old)
         else:
             self.chain, self.solving = chain, None
-        premise = first.shown != first.expr or first.expr.has(*CALCULUS) or values[1:]
+        premise = first.shown != first.expr or first.expr.has(*CALCULUS) or values[1:] or awaited
         number = more and first.expr.is_number and label.shown.is_Symbol and is_letter(label.name)
         rule = "definition" if not self.started or aside or premise or number else "assertion"
         return weakest([Link.of("given", rule, name=Math(label.shown)), *links])

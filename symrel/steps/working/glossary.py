@@ -53,6 +53,15 @@ class Value:
 class Glossary:
     names: Names
     labels: dict[str, Label] = field(default_factory=dict)
+    open: dict[str, sp.Lambda] = field(default_factory=dict)  # functions used, and not yet written out
+
+    def leave_open(self, written: str) -> bool:
+        """Let a letter stand for a function that is still to be defined. False if it does already."""
+        name, x = ascii_name(written), sp.Dummy("x")
+        if name in self.open:
+            return False
+        self.open[name] = self.names.definitions[name] = sp.Lambda(x, sp.Function(name)(x))
+        return True
 
     def read(self, side: Side) -> Value:
         if not isinstance(side, Source):
@@ -83,7 +92,7 @@ class Glossary:
             for name, label in self.labels.items()
         }
         try:
-            return read_value(reading.source, replace(self.names, definitions=stand_ins)).expr
+            return read_value(reading.source, replace(self.names, definitions=self.open | stand_ins)).expr
         except FormulaError:
             return reading.expr
 
@@ -145,6 +154,11 @@ class Glossary:
         definitions[ascii_name(label.name)] = (
             meaning if label.variable is None else sp.Lambda(label.variable, meaning)
         )
+        if label.variable is not None and self.open.pop(label.name, None) is not None:
+            function, written_out = sp.Function(label.name), definitions[label.name]
+            definitions.update(
+                {name: each.replace(function, written_out) for name, each in definitions.items()}
+            )
 
 
 def _canonical(text: str) -> str:

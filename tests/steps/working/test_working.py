@@ -29,6 +29,13 @@ RIGHT = [
     r"MTTF = \int_0^\infty e^{-\lambda t}\,dt"
     r" // = \left[-\frac{e^{-\lambda t}}{\lambda}\right]_0^\infty // = 1/\lambda",
     "R(t) = exp(-λt) // MTTF = ∫_0^∞ R(t) dt = 1/λ",
+    "MTTF = ∫_0^∞ R(t) dt // = ∫_0^∞ e^(-λt) dt // = 1/λ // R(1/λ) = e^(-1)",
+    "MTTF = ∫_0^∞ R(t) dt // R(t) = e^(-λt) // MTTF = 1/λ",
+    "E[T] = ∫_0^∞ t f(t) dt = λ ∫_0^∞ t e^(-λt) dt = 1/λ",
+    "h(t) = f(t)/R(t) // = λ e^(-λt)/e^(-λt) // = λ",
+    "f(t) = -d/dt R(t) // = -d/dt e^(-λt) // = λ e^(-λt)",
+    "R(t) = exp(-∫_0^t h(u) du) // = exp(-∫_0^t cu du) // = exp(-ct²/2)",
+    "H(t) = ∫_0^t (c + su) du // = [cu + su²/2]_0^t // = ct + st²/2",
     "R(t) = exp(-λt) // f(t) = -R'(t) // f(t) = λ exp(-λt) // h(t) = f(t)/R(t) = λ",
     "R(t) = exp(-λt) // λ = 0.002 // R(100) = exp(-0.2) = 0.819",
     "E[T] = ∫_0^∞ t λ e^(-λt) dt = 1/λ // E[T^2] = ∫_0^∞ t² λ e^(-λt) dt // = 2/λ²"
@@ -109,7 +116,12 @@ WRONG = [
     ("1/2λ // = 1/(2λ)", 0, "Do you mean"),
     ("t + t // 2t) // 2t", 1, "closes nothing"),
     ("n/λ - S = 0 // λ = n/(S", 1, "never closed"),
-    ("MTTF = ∫_0^∞ R(t) dt // = 1/λ", 0, "function “R”"),
+    ("MTTF = ∫_0^∞ R(t) dt // = 1/λ", 1, "formula for R(t)"),
+    ("MTTF = ∫_0^∞ R(t) dt // = ∫_1^∞ e^(-λt) dt", 1, "formula for R(t)"),
+    ("MTTF = ∫_0^∞ R(t) dt // = ∫_0^∞ e^(-λt) dt // = λ", 2, "upside down"),
+    ("MTTF = ∫_0^∞ R(t) dt // R(t) = e^(-λt) // MTTF = 2/λ", 2, "factor 2"),
+    ("R(t) = 1 - F(t) // = e^(-λt) // F(t) = 1 + e^(-λt)", 2, "sign"),
+    ("MTTF = ∫_0^∞ e^(-λt) dt // = G(t) // = 2/λ", 1, "function “G”"),
     ("1 // 9^9^9^9", 1, "too large"),
     ("1 // Sum(k, (k, 1, 10^9))", 1, "could not check"),
 ]
