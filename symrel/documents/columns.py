@@ -49,11 +49,11 @@ def _is_displayed(cell: Node) -> bool:
 
 def _runs(cell: Node) -> list[float]:
     """The widths of a cell's words and formulas."""
-    letter = _LETTER * (1.15 if cell.type == "th" else 1)
+    bold = 1.15 if cell.type == "th" else 1
     runs = [0.0]
     for node in cell.walk():
         if node.type.startswith("math_"):
-            runs.append(width_of(node.content))
+            runs.append(bold * width_of(node.content))
         elif node.type in ("text", "code_inline"):
-            runs += [letter * len(word) + 0.3 for word in node.content.split()]
+            runs += [bold * _LETTER * len(word) + 0.3 for word in node.content.split()]
     return runs

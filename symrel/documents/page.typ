@@ -34,3 +34,16 @@
   it
 }
 #show box: it => if it.body != none and it.body.func() == image { align(center, it.body) } else { it }
+
+// What introduces something stays on the page with it.
+#let lead(body) = block(sticky: true, width: 100%, body)
+#let part(body) = block(sticky: true, width: 100%, above: 1.7em, body)
+#let whole(body) = layout(page => block(breakable: measure(body, width: page.width).height > 6cm, body))
+#let large(body) = {
+  show math.equation.where(block: false): it => if it.body.func() == math.display([]).func() { it } else {
+    math.equation(math.display(it.body))
+  }
+  body
+}
+// A short formula in the text is not cut at its sign.
+#show math.equation.where(block: false): it => context if measure(it).width < 13em.to-absolute() { box(it) } else { it }

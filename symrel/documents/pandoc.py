@@ -11,15 +11,26 @@ from typing import Any
 
 from symrel.documents.breaking import DISPLAY, lines_of
 from symrel.documents.columns import PAGE, columns_of
-from symrel.documents.parsing import Node, is_right_aligned, parse, png_of, rows_of, title_of
+from symrel.documents.parsing import (
+    Node,
+    is_right_aligned,
+    leads_in,
+    opens_part,
+    parse,
+    png_of,
+    rows_of,
+    title_of,
+)
 from symrel.errors import SymrelError
 from symrel.language import get_language
 
 Element = dict[str, Any]
 _BARE = ["", [], []]  # no identifier, classes or attributes
-_CONTAINERS = {"paragraph": "Para", "strong": "Strong", "em": "Emph", "blockquote": "BlockQuote"}
+_CONTAINERS = {"strong": "Strong", "em": "Emph", "blockquote": "BlockQuote"}
 _LEAVES = {"softbreak": "Space", "hardbreak": "LineBreak", "hr": "HorizontalRule"}
 _SECONDS = 300
+_NUMERATOR = re.compile(r"(\\[dt]?frac)(?![a-zA-Z])\s*(?:\{|(\\[a-zA-Z]+|\w))")
+_FEW_ROWS = 6  # a table this short stays on one page
 
 
 def from_extra(module: str) -> ModuleType:
@@ -67,6 +78,14 @@ def _for_pandoc(latex: str) -> str:
     return latex.replace(r"& \text", r"& \quad\text")
 
 
+def _for_typst(latex: str) -> str:
+    """Pandoc writes a short fraction with a slash and no brackets, which turns a/(b/c) into (a/b)/c.
+
+    An empty group in the numerator makes it write frac(a, b).
+    """
+    return _NUMERATOR.sub(lambda m: f"{m[1]}{{{{}}{m[2] + '}' if m[2] else ''}", latex)
+
+
 @dataclass
 class _Writer:
     folder: Path | None  # None for Word, which embeds figures and breaks formulas by itself
@@ -78,12 +97,23 @@ class _Writer:
     def write(self, node: Node, room: float) -> list[Element]:
         """`room` is the width of the line, in ems."""
         if node.type in _CONTAINERS:
-            kind = "Plain" if node.hidden else _CONTAINERS[node.type]
-            return [_element(kind, self.children(node, room))]
+            return [_element(_CONTAINERS[node.type], self.children(node, room))]
         if node.type in _LEAVES:
             return [_element(_LEAVES[node.type])]
         method = getattr(self, f"_{node.type}", self.children)
         return list(method(node, room))
+
+    def _styled(self, call: str, elements: list[Element], raw: str = "RawBlock") -> list[Element]:
+        """The elements inside a call of page.typ's, if the target is Typst."""
+        if self.folder is None:
+            return elements
+        return [_element(raw, ["typst", f"#{call}["]), *elements, _element(raw, ["typst", "];"])]
+
+    def _paragraph(self, node: Node, room: float) -> list[Element]:
+        written = [_element("Plain" if node.hidden else "Para", self.children(node, room))]
+        if opens_part(node):
+            return self._styled("part", written)
+        return self._styled("lead", written) if leads_in(node) else written
 
     def _text(self, node: Node, room: float) -> list[Element]:
         words = [word if len(word) < 30 else "\u200b".join(word) for word in node.content.split(" ")]
@@ -124,7 +154,7 @@ class _Writer:
         return [_element("Image", [_BARE, [_element("Str", node.content)], [source, ""]])]
 
     def _formulas(self, kind: str, latex: str, room: float, indent: str = "") -> list[Element]:
-        lines = [latex] if self.folder is None else lines_of(latex, room)
+        lines = [latex] if self.folder is None else list(map(_for_typst, lines_of(latex, room)))
         lines = [indent * bool(i) + _for_pandoc(line) for i, line in enumerate(lines)]
         return [_element("Math", [_element(kind), line]) for line in lines]
 
@@ -132,10 +162,11 @@ class _Writer:
         if node.content.startswith(DISPLAY) and len(node.siblings) == 1:  # pandoc ignores \displaystyle
             return self._formulas("DisplayMath", node.content.removeprefix(DISPLAY), room, indent=r"\quad ")
         first, *others = self._formulas("InlineMath", node.content, room)
-        return [
+        lines = [
             first,
             *(part for line in others for part in (_element("LineBreak"), _element("Str", "\u2003"), line)),
         ]
+        return self._styled("large", lines, "RawInline") if node.content.startswith(DISPLAY) else lines
 
     def _math_inline_double(self, node: Node, room: float) -> list[Element]:
         return self._formulas("DisplayMath", node.content, room)
@@ -160,8 +191,7 @@ class _Writer:
             ]
 
         parts = [[_BARE, [row(header)]], [[_BARE, 0, [], [row(cells) for cells in body]]], [_BARE, []]]
-        table = _element("Table", [_BARE, [None, []], layout, *parts])
-        if self.folder is None or columns.scale == 1:
-            return [table]
-        opening = _element("RawBlock", ["typst", f"#text(size: {columns.scale:.3f}em)["])
-        return [opening, table, _element("RawBlock", ["typst", "]"])]
+        table = [_element("Table", [_BARE, [None, []], layout, *parts])]
+        if columns.scale < 1:
+            table = self._styled(f"text(size: {columns.scale:.3f}em)", table)
+        return self._styled("whole", table) if len(body) <= _FEW_ROWS else table

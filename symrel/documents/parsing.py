@@ -61,6 +61,19 @@ def is_right_aligned(cell: Node) -> bool:
     return "right" in str(cell.attrs.get("style", ""))
 
 
+def opens_part(paragraph: Node) -> bool:
+    """Whether it starts with a label in bold brackets, as each part of an exercise does."""
+    first = next((node for node in paragraph.children[0].children if node.children or node.content), None)
+    label = first.children[0].content if first and first.type == "strong" and first.children else ""
+    return bool(re.fullmatch(r"\(\S+\)", label))
+
+
+def leads_in(paragraph: Node) -> bool:
+    """Whether it introduces a table or a formula, and so should not end a page."""
+    after = paragraph.next_sibling
+    return after is not None and after.type in ("table", "math_block")
+
+
 def _make_trusted(state: StateCore) -> None:
     headings = [token for token in state.tokens if token.type.startswith("heading_")]
     if state.env.get("promote") and headings:

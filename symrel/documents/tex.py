@@ -6,11 +6,10 @@ from pathlib import Path
 from symrel.documents.breaking import lines_of, width_of
 from symrel.documents.characters import escape_math, escape_text
 from symrel.documents.columns import PAGE, columns_of
-from symrel.documents.parsing import Node, is_right_aligned, parse, png_of, rows_of
+from symrel.documents.parsing import Node, is_right_aligned, opens_part, parse, png_of, rows_of
 
 _HEADINGS = {"h1": "section", "h2": "subsection"}
 _AROUND = {
-    "paragraph": ("", "\n\n"),
     "strong": (r"\textbf{", "}"),
     "em": (r"\emph{", "}"),
     "blockquote": ("\\begin{quote}\n", "\\end{quote}\n\n"),
@@ -46,6 +45,10 @@ class _Writer:
             return str(method(node, room))
         before, after = _AROUND.get(node.type, ("", ""))
         return before + self.children(node, room) + after
+
+    def _paragraph(self, node: Node, room: float) -> str:
+        before = "\\newpart\n" if opens_part(node) else ""
+        return f"{before}{self.children(node, room)}\n\n"
 
     def _text(self, node: Node, room: float) -> str:
         return escape_text(node.content)
