@@ -23,6 +23,12 @@ from symrel.exercises.reading import (
 from symrel.exercises.values import translated
 from symrel.language import Message
 
+_AT_TIME_ZERO = {
+    "kaplan_meier": 1,
+    "nelson_aalen": 0,
+    "plotting_positions": 0,
+}  # many start their table there
+
 
 def judge(key: Key, answer: object, value: Any, shown: bool = False) -> Mark:
     """`value` is in the form that a key holds, or is a SymPy formula. `shown` if the student will read it."""
@@ -95,6 +101,8 @@ def _table(key: Key, answer: object, values: list[Any]) -> Mark:
     typed, reading = cells(answer), how_read(key, answer)
     if key.get("from_origin") and len(typed) == len(values) - 1:
         values = values[1:]
+    elif len(typed) == len(values) + 1 and (origin := _AT_TIME_ZERO.get(key["ask"])) is not None:
+        values = [origin, *values]
     if len(typed) != len(values):
         return Mark(
             "wrong",

@@ -11,6 +11,7 @@ from symrel.algebra.evaluate import NoValue, evaluate
 from symrel.algebra.nodes import presentable
 from symrel.algebra.reading.arithmetic import CALCULUS
 from symrel.errors import ExerciseError
+from symrel.exercises.asks.of_formulas import parameter_of
 from symrel.exercises.asks.of_likelihoods import sums_of
 from symrel.exercises.asks.of_models import QUANTITIES
 from symrel.exercises.asks.question import YES_NO, Question
@@ -26,6 +27,8 @@ from symrel.steps.derivation import Derivation
 from symrel.topics.definition import LETTERS
 
 TOLERANCE = 0.01
+_TAIL_TOLERANCE = 0.05
+_QUANTILES = ("median", "quantile", "life")
 _ROUNDING = 1e-10  # what floats may lose of an exact answer
 _BLANK: Key = {"unit": None, "tolerance": None, "figures": None, "symbols": {}, "options": [], "slips": []}
 
@@ -84,12 +87,10 @@ def _accuracy(q: Question, right: float | list[float]) -> tuple[float | None, in
     part, scale = q.part, ASKS[q.part.ask].scale
     if part.tolerance is not None or part.figures:
         return part.tolerance, part.figures
-    if (
-        part.exact
-        or scale == "exact"
-        or (part.ask in ("median", "mode", "quantile", "life") and q.model.discrete)
-    ):
+    if part.exact or scale == "exact" or (part.ask in (*_QUANTILES, "mode") and q.model.discrete):
         return 0.0, None
+    if part.ask in _QUANTILES and isinstance(right, float):
+        return _quantile_accuracy(q.model, right * float(scale_of(q)))
     if (
         scale == "probability"
         and isinstance(right, float)
@@ -98,6 +99,15 @@ def _accuracy(q: Question, right: float | list[float]) -> tuple[float | None, in
         # Near 1 it is the shortfall that matters: 0.99 is no answer where 0.999 is right.
         return 3 * TOLERANCE * (1 - p) / p, max(3, 1 + int(-math.log10(1 - p)))
     return TOLERANCE, None
+
+
+def _quantile_accuracy(model: Any, time: float) -> tuple[float, int | None]:
+    """In a narrow distribution, a time that is off by 1% belongs to quite another probability."""
+    if not 0 < abs(time) < math.inf:
+        return TOLERANCE, None
+    early, exact, late = model.reliability([time * (1 + side * TOLERANCE) for side in (-1, 0, 1)])
+    allowed, moved = _TAIL_TOLERANCE * min(exact, 1 - exact), abs(early - late) / 2
+    return (float(TOLERANCE * allowed / moved), 3) if moved > allowed > 0 else (TOLERANCE, None)
 
 
 def _formula_key(q: Question, right: sp.Expr) -> Key:
@@ -134,6 +144,7 @@ def _formula_key(q: Question, right: sp.Expr) -> Key:
         "sums": meanings,
         "observed": flags_of(observed),
         "exact": q.part.exact,
+        "estimated": parameter_of(q)[1].name if q.part.ask == "estimator" else None,
     }
 
 

@@ -1,5 +1,6 @@
 """Read a typed answer as the kind of thing that its part asks for. Nothing here knows what is right."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
@@ -29,6 +30,8 @@ MOST_CELLS, MOST_LINES = 250, 40
 _LINE = re.compile(
     r"(?:(?:the |a )?(?:line|linha|step|passo|l) ?)?(?:n[oº°.]* ?)?[#(]? ?(\d{1,3}) ?[).ªa]?(?: ?li\w+)?"
 )
+_NUMERAL = r"(\d*[.,]?\d+) ?(%?)"
+_TWICE = re.compile(rf"((?:[^=]*= ?)?{_NUMERAL}) ?(?:\(|or |ou )[=≈ ]*{_NUMERAL}\)?")
 
 
 def is_blank(answer: object) -> bool:
@@ -69,7 +72,7 @@ def read_formula(answer: object, symbols: Iterable[sp.Symbol], hold: bool = Fals
 def cells(answer: object) -> list[object]:
     """The values of a table, parted by semicolons, lines, a comma and a space, spaces, or else commas."""
     if isinstance(answer, str):
-        row = re.sub(r"^[^=;\n]{1,20}=", "", _short(answer).strip()).strip()
+        row = re.sub(r"^[^=;\n]{1,20}=", "", _short(answer).strip()).strip().replace(" %", "%")
         if row[:1] + row[-1:] in ("[]", "{}") or re.fullmatch(r"\([^()]*\)", row):
             row = row[1:-1]
         parting = next((p for p in (r"[;\n\t|]", r",\s", r"\s", ",") if re.search(p, row.strip())), ";")
@@ -112,12 +115,19 @@ def _phrases(name: str) -> list[str]:
 
 
 def as_number(answer: object) -> object:
-    """A word for a divergent integral is ∞."""
-    return (
-        "oo"
-        if isinstance(answer, str) and len(answer) < 40 and fold(answer) in _phrases("also_infinite")
-        else answer
-    )
+    """Without what is only said of the number. A word for a divergent integral is ∞."""
+    if not isinstance(answer, str) or len(answer) > 80:
+        return answer
+    if fold(answer) in _phrases("also_infinite"):
+        return "oo"
+    if (count := re.fullmatch(r"\s*(\d+)\s*(\D+)", answer)) and fold(count[2]) in _phrases("also_freedom"):
+        return count[1]
+    # "0.351 (35.1%)" says one thing twice, and is no product.
+    if twice := _TWICE.fullmatch(answer.strip()):
+        one, other = (float(twice[i].replace(",", ".")) / (100 if twice[i + 1] else 1) for i in (2, 4))
+        if twice[3] != twice[5] and math.isclose(one, other, rel_tol=0.05):
+            return twice[1]
+    return answer
 
 
 def read_option(answer: object, options: Iterable[str]) -> str:
@@ -135,8 +145,10 @@ def read_option(answer: object, options: Iterable[str]) -> str:
         return spellings.get(" ".join(words)) or spellings.get(" ".join(kept))
 
     # "No, it is not met" is an answer; "yes, no" is not.
-    first, *rest = map(meant, re.split(r"[,.;:!]", typed))
-    if (found := meant(typed) or (first if set(rest) <= {first, None} else None)) is None:
+    reasons = "|".join(_phrases("because"))
+    first, *rest = (meant(clause) for clause in re.split(rf"[,.;:!(]|\b(?:{reasons})\b", typed, flags=re.I))
+    alone = set(rest) <= {first, None} and not set(_phrases("then")) & set(fold(typed).split())
+    if (found := meant(typed) or (first if alone else None)) is None:
         raise FormulaError("exercise.not_an_option", options=[option_label(option) for option in options])
     return found
 

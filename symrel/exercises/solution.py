@@ -3,23 +3,30 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, get_args
 
 import sympy as sp
 
 from symrel.algebra.compare.units import unit_named
 from symrel.algebra.printing import Math, Shown, latex, plain
-from symrel.exercises.asks.question import Note, Question
+from symrel.algebra.substitute import unevaluated
+from symrel.exercises.asks.question import Note, Question, sections_of
 from symrel.exercises.asks.table import working
 from symrel.exercises.faults import Spoilt
 from symrel.exercises.reading import Key, option_label
-from symrel.exercises.scene import Scene
-from symrel.exercises.values import power_of, symbol_name, translated
+from symrel.exercises.scene import ROLES, Scene
+from symrel.exercises.statement import in_text, named_sums
+from symrel.exercises.values import power_of, read, resolve, symbol_name, translated
 from symrel.language import Message, escape, say
-from symrel.steps.derivation import Derivation, Step
+from symrel.steps.derivation import Derivation, Status, Step
+from symrel.steps.display import shown_lines
 
 if TYPE_CHECKING:
     from symrel.exercises.variant import Variant
+
+_WORTH_A_REFERENCE = 200  # characters; anything shorter is just said again
+_STATUSES = get_args(Status)  # from the surest down
 
 
 class Solution(Shown):
@@ -46,17 +53,23 @@ class Solution(Shown):
 
     def to_markdown(self) -> str:
         variant, shown = self._variant, _Shown()
+        scene = variant.question(variant.parts[0]).scene
         blocks = [
             f"### {variant.title}",
             variant.statement(parts=False),
-            *_conversions(variant.question(variant.parts[0]).scene),
+            *_conversions(scene),
+            *_parameters(scene),
         ]
         for part, work in self._blocks.items():
-            right = variant.right(part)
-            blocks += [variant.prompt(part, instruct=False), *shown.new(part, work)]
-            blocks.append(f"**{say('exercise.answer')}** {shown_answer(variant.key(part), right)}")
-            if isinstance(right, Spoilt):
-                blocks.append(say(f"slips.fault_{right.kind}", line=right.index + 1))
+            key, right = variant.key(part), variant.right(part)
+            answer = f"**{say('exercise.answer')}** {shown_answer(key, right)}"
+            blocks.append(variant.prompt(part, instruct=False))
+            if isinstance(right, Spoilt):  # the question has shown every other line
+                _, line = list(shown_lines(right.right))[right.index]
+                mend = f"{say(f'slips.fault_{right.kind}')} {say('exercise.should_read')}"
+                blocks += [f"{answer} {mend}", f"$${line}$$"]
+            else:
+                blocks += [*shown.new(part, work), answer + _meanings(key, right)]
         return "\n\n".join(blocks)
 
     def to_dict(self) -> dict[str, Any]:
@@ -91,41 +104,75 @@ def _conversions(scene: Scene) -> list[str]:
     return [say("exercise.converted", values=found)] if found else []
 
 
+def _parameters(scene: Scene) -> list[str]:
+    """The families' parameters that are worked out from the givens, as a Poisson's mean from a rate."""
+    found = []
+    for name, spec in scene.specs.items():
+        for role, written in spec:
+            if role not in ROLES or written is None or (formula := read(written)).is_Atom:
+                continue
+            values = {s: scene.known.get(s.name, s) for s in formula.free_symbols}
+            if values and all(value.is_Rational for value in values.values()):
+                letter = scene.built(name).general.parameters[role]
+                sides = (letter, unevaluated(formula, values), resolve(written, scene.known))
+                found.append(Note(f"${' = '.join(latex(side, decimals=True) for side in sides)}$"))
+    return [say("exercise.parameters", values=found)] if found else []
+
+
+def _meanings(key: Key, right: Any) -> str:
+    """What the sums in an answer stand for."""
+    sums = named_sums(key, right.free_symbols) if key.get("sums") else []
+    return f", {say('exercise.where', sums=sums)}" if sums else ""
+
+
 def _blocks(q: Question, right: Any) -> list[Shown]:
     return [right.right] if isinstance(right, Spoilt) else working(q)
 
 
 class _Shown:
-    """What earlier parts of the solution have shown already."""
+    """What earlier parts of the solution have shown already, and which part that was."""
 
     def __init__(self) -> None:
         self.texts: dict[str, str] = {}
-        self.chains: set[tuple[Any, ...]] = set()
+        self.chains: dict[tuple[Any, ...], str] = {}
 
     def new(self, part: str, blocks: list[Shown]) -> Iterator[str]:
-        told = {part}
+        told, titled = {part}, sum(not isinstance(each, Note) for each in blocks) > 1
         for block in blocks:
-            first = self.texts.setdefault(text := block.to_markdown(), part)
-            if first == part or len(text) < 200:
-                text = self._shortened(block).to_markdown() if isinstance(block, Derivation) else text
-                yield _untitled(text, keep=sum(not isinstance(each, Note) for each in blocks) > 1)
-            elif first not in told:
-                told.add(first)
-                yield say("exercise.see_part", part=first)
+            whole, derived = block.to_markdown(), isinstance(block, Derivation)
+            sections = [whole] if derived else sections_of(whole)
+            for text in sections:
+                first = self.texts.setdefault(text, part)
+                if first == part or len(whole) < _WORTH_A_REFERENCE:
+                    text = self._shortened(block, part).to_markdown() if derived else text
+                    yield _untitled(text, keep=titled)
+                elif first not in told:
+                    told.add(first)
+                    yield say("exercise.see_part", part=first)
 
-    def _shortened(self, derivation: Derivation) -> Derivation:
-        *first, last = chains_of(derivation.steps)
-        kept = [chain for chain in first if _identity(chain) not in self.chains]
-        if (
-            last[0].label is not None
-            and last[0].status != "given"
-            and first
-            and first[-1] not in kept
-            and len(first[-1]) == 1
-        ):
-            kept.append(first[-1])
-        self.chains.update(map(_identity, (*first, last)))
-        return replace(derivation, steps=tuple(step for chain in (*kept, last) for step in chain))
+    def _shortened(self, derivation: Any, part: str) -> Shown:
+        """Without the chains shown before, but for the result of one that the next line uses."""
+        chains, steps = chains_of(derivation.steps), []
+        for chain, after in pairwise(chains):
+            if (source := self.chains.get(_identity(chain))) is None:
+                steps += chain
+            elif after is chains[-1] or _identity(after) not in self.chains:
+                steps += _recalled(chain, after[0], source)
+        for chain in chains:  # a later part may need a chain only up to where the numbers go in
+            for end in range(min(2, len(chain)), len(chain) + 1):
+                self.chains.setdefault(_identity(chain[:end]), part)
+        return replace(derivation, steps=(*steps, *chains[-1]))  # type: ignore[no-any-return]
+
+
+def _recalled(chain: list[Step], after: Step, part: str) -> list[Step]:
+    first, *rest = chain
+    if not rest:
+        return chain if after.label is not None and after.status != "given" else []
+    one_formula = all(step.kind == "equality" for step in rest) and all(s.where is None for s in chain)
+    if first.label is None or after.heading is not None or not one_formula:
+        return []
+    status = max((step.status for step in chain), key=_STATUSES.index)
+    return [replace(first, line=rest[-1].line, why=Message("exercise.from_part", part=part), status=status)]
 
 
 def chains_of(steps: Sequence[Step]) -> list[list[Step]]:
@@ -155,9 +202,10 @@ def shown_answer(key: Key, right: Any) -> str:
         return option_label(right).to_markdown()
     unit = escape((translated(key["unit"]) or "").replace("^2", "²"))
     if isinstance(right, sp.Basic):
-        return Math(right, key["decimals"]).to_markdown()
+        return in_text(latex(right, decimals=key["decimals"]))
     cells = key["answer"].replace("∞", "oo").split("; ")
-    return " ".join(filter(None, ["; ".join(f"${_numeral(cell)}$" for cell in cells), unit]))
+    unit = unit[1:] if unit.startswith("1/") else unit and f" {unit}"  # "0.002 1/h" reads as 0.0021/h
+    return "; ".join(f"${_numeral(cell)}$" for cell in cells) + unit
 
 
 def _numeral(cell: str) -> str:

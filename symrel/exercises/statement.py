@@ -1,7 +1,7 @@
 """The statement of an exercise and of its parts, as Markdown that holds no answer."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import sympy as sp
@@ -23,6 +23,7 @@ from symrel.topics.definition import LETTERS
 
 PLACEHOLDER = re.compile(r"\{\{\s*(\w+)\s*\}\}")
 _MATHS = re.compile(r"(\$\$.+?\$\$|(?<![\\R])\$(?!\s)(?:\\.|[^\\$])+?(?<!\s)\$)", re.DOTALL)
+_SIMPLE_FRACTION = re.compile(r"-?\\frac\{\d+\}\{\d+\}")
 
 
 def defining(model: Any) -> tuple[sp.Expr, sp.Expr]:
@@ -47,14 +48,20 @@ def _filled(piece: str, scene: Scene, maths: bool) -> str:
 def _value(name: str, scene: Scene, maths: bool) -> str:
     if name in scene.spec.given:
         value = scene.shown[symbol_name(name)]
-        if not maths and is_decimal(value) and (value == 0 or 1e-4 <= abs(value) < 1e12):
+        if not maths and is_decimal(value) and (value == 0 or 1e-4 <= abs(float(value)) < 1e12):
             return number(float(value), 12)
         written = latex(value if value.is_Rational or value.free_symbols else sp.N(value), decimals=True)
     elif name in scene.specs:
         written = _model(name, scene)
     else:
         return f"\n\n{data_markdown(scene)}\n\n"
-    return written if maths else f"${written}$"
+    return written if maths else in_text(written)
+
+
+def in_text(written: str) -> str:
+    """LaTeX for a line of text, where a fraction or a case would otherwise be set too small to read."""
+    tall = (r"\frac" in written or r"\begin" in written) and not _SIMPLE_FRACTION.fullmatch(written)
+    return rf"$\displaystyle {written}$" if tall else f"${written}$"
 
 
 def _model(name: str, scene: Scene) -> str:
@@ -116,18 +123,21 @@ def opening(scene: Scene) -> str:
     return re.sub(r"\n{3,}", "\n\n", "\n\n".join(blocks)).strip()
 
 
+def named_sums(key: Key, used: Collection[sp.Symbol]) -> list[Math]:
+    """Such as S = Σxᵢ, for each of the `used` symbols that names a sum."""
+    symbols, names = symbols_of(key), {s.name for s in used} & key["sums"].keys()
+    wider = (*symbols, *symbols_of(key, "observed"))
+    return [Math(equation(s, formula_in(key["sums"][s.name], wider))) for s in symbols if s.name in names]
+
+
 def instruction(key: Key) -> str:
     """What form the answer takes."""
     kind, unit = key["kind"], translated(key["unit"])
     notes = [Message("exercise.give_working")] * (kind == "working")
     if key.get("final", kind) == "formula":
-        symbols = symbols_of(key)
-        wider = (*symbols, *symbols_of(key, "observed"))
-        sums = [
-            Math(equation(s, formula_in(key["sums"][s.name], wider)))
-            for s in symbols
-            if s.name in key["sums"]
-        ]
+        estimated = key.get("estimated")
+        symbols = [s for s in symbols_of(key) if s.name != estimated]
+        sums = named_sums(key, symbols)
         notes.append(
             Message(
                 "exercise.give_formula_sums" if sums else "exercise.give_formula",

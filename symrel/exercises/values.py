@@ -19,6 +19,7 @@ from symrel.language import get_language
 from symrel.language.message import catalogue
 
 Known = Mapping[str, sp.Expr]
+FIGURES = 6
 
 
 @lru_cache(maxsize=4096, typed=True)
@@ -70,6 +71,12 @@ def to_whole(value: sp.Expr, most: int = 10**6) -> int:
 
 def is_decimal(value: sp.Expr) -> bool:
     return bool(value.is_Rational and 10**30 % value.q == 0)
+
+
+def shortened(value: sp.Expr) -> sp.Expr:
+    """A computed result as a solution shows it. A short fraction stays exact."""
+    long = value.is_Rational and value.q > 1 and max(abs(value.p), value.q) > 10**4
+    return sp.Rational(f"{float(value):.{FIGURES}g}") if long else value
 
 
 def as_typed(value: sp.Expr) -> Any:

@@ -8,7 +8,7 @@ from symrel.algebra.printing import Math, Shown
 from symrel.errors import ExerciseError
 from symrel.exercises.asks.of_data import class_options
 from symrel.exercises.asks.of_formulas import parameter_of, parameter_power, unknown_fact
-from symrel.exercises.asks.question import Ask, Note, Question
+from symrel.exercises.asks.question import Ask, Note, Question, first_sections
 from symrel.exercises.values import to_whole
 from symrel.inference.fitting.results import check_fraction
 from symrel.inference.goodness import edf
@@ -47,6 +47,10 @@ def _line_facts(q: Question) -> dict[str, Any]:
 
 def _of_line(pick: Callable[[Any], Any], hint: str = "regression", scale: str = "real") -> Ask:
     return _of_fit(lambda fit, _: pick(fit), hint, ("rry", "rrx"), scale=scale, facts=_line_facts)
+
+
+def _of_points(pick: Callable[[Any], Any]) -> Ask:
+    return replace(_of_line(pick, "paper"), work=lambda q: first_sections(q.built.fit))
 
 
 def outcome(q: Question, estimated: bool = True) -> Any:
@@ -111,6 +115,10 @@ def _of_test(
     )
 
 
+def _of_classes(pick: Callable[[Any], Any], hint: str, **more: Any) -> Ask:
+    return replace(_of_test(pick, hint, _classes, **more), work=lambda q: first_sections(_classes(q)))
+
+
 def _kolmogorov(q: Question) -> Any:
     from scipy.stats import kstwo
 
@@ -156,8 +164,8 @@ ASKS = {
         hint="standard_error",
     ),
     "aic": _of_fit(lambda fit, _: fit.aic, "aic", ("mle",)),
-    "paper_x": _of_line(lambda fit: fit.x.tolist(), "paper"),
-    "paper_y": _of_line(lambda fit: fit.y.tolist(), "paper"),
+    "paper_x": _of_points(lambda fit: fit.x.tolist()),
+    "paper_y": _of_points(lambda fit: fit.y.tolist()),
     "slope": _of_line(lambda fit: fit.slope),
     "intercept": _of_line(lambda fit: fit.intercept),
     "r": _of_line(lambda fit: fit.r, "correlation", "probability"),
@@ -167,11 +175,11 @@ ASKS = {
     "critical_value": _of_test(TESTED["critical_value"], "critical_value"),
     "reject": _of_test(TESTED["reject"], "reject", options=("reject", "keep")),
     "degrees_of_freedom": _of_test(TESTED["degrees_of_freedom"], "freedom", _classes, scale="exact"),
-    "test_classes": _of_test(lambda found: len(found.observed), "test_classes", _classes, scale="exact"),
-    "test_edges": _of_test(lambda found: found.edges.tolist(), "test_classes", _classes, power=lambda _: 1),
-    "observed": _of_test(lambda found: found.observed.tolist(), "test_classes", _classes, scale="exact"),
-    "expected": _of_test(lambda found: found.expected.tolist(), "expected", _classes),
-    "class_probabilities": _of_test(lambda found: (found.expected / found.n).tolist(), "expected", _classes),
+    "test_classes": _of_classes(lambda found: len(found.observed), "test_classes", scale="exact"),
+    "test_edges": _of_classes(lambda found: found.edges.tolist(), "test_classes", power=lambda _: 1),
+    "observed": _of_classes(lambda found: found.observed.tolist(), "test_classes", scale="exact"),
+    "expected": _of_classes(lambda found: found.expected.tolist(), "expected"),
+    "class_probabilities": _of_classes(lambda found: (found.expected / found.n).tolist(), "expected"),
     "ks_p_value": Ask(
         _ks_p_value,
         lambda q: _ks_working(q, q.number(q.part.statistic), _ks_p_value(q)),

@@ -9,6 +9,7 @@ import sympy as sp
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate
 from symrel.algebra.printing import Math, Shown
+from symrel.algebra.reading import parse_held
 from symrel.algebra.reading.arithmetic import CALCULUS
 from symrel.algebra.roots import roots
 from symrel.algebra.substitute import put, unevaluated
@@ -16,7 +17,7 @@ from symrel.errors import ExerciseError
 from symrel.exercises.asks import of_models
 from symrel.exercises.asks.question import Ask, Question
 from symrel.exercises.schema import unknown
-from symrel.exercises.values import read, symbol_name
+from symrel.exercises.values import read, shortened, symbol_name
 from symrel.language import Message
 from symrel.steps.builder import Builder
 from symrel.steps.derivation import Derivation
@@ -62,10 +63,10 @@ def _power(model: Any, symbol: sp.Symbol) -> int:
 
 
 def _evaluation(q: Question) -> list[Shown]:
-    formula = read(q.part.formula)
+    formula = parse_held(q.part.formula)
     values = {s: q.scene.known[s.name] for s in formula.free_symbols if s.name in q.scene.known}
     # A computed result is shown rounded, as its own part showed it.
-    rounded = {s: sp.Float(v, 20) for s, v in values.items() if v.is_Rational and min(abs(v.p), v.q) > 10**6}
+    rounded = {s: sp.Float(v, 20) for s, v in values.items() if shortened(v) != v}
     values |= rounded
     builder = Builder(Domain().at({s: v for s, v in values.items() if not v.free_symbols}), decimals=True)
     for symbol, value in values.items():

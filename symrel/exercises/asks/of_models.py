@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -10,7 +11,7 @@ import sympy as sp
 from symrel.algebra.printing import Math, Shown, table
 from symrel.errors import ExerciseError, ModelError
 from symrel.exercises.asks.question import YES_NO, Ask, Note, Question, times
-from symrel.exercises.values import to_whole
+from symrel.exercises.values import FIGURES, shortened, to_whole
 from symrel.language import Message
 from symrel.steps.derivation import Derivation
 
@@ -89,6 +90,19 @@ def _after_fit(work: Callable[[Question], Derivation]) -> Callable[[Question], l
     return lambda q: [*filter(None, [q.built.fit]), work(q)]
 
 
+def _as_shown(q: Question) -> Question:
+    """With estimates and solved parameters rounded as their own parts show them, not to 16 figures."""
+    spec, built = q.scene.specs[q.subject], q.built
+    results = q.scene.known.keys() - q.scene.shown.keys() if spec.family else ()
+    known = {name: shortened(value) if name in results else value for name, value in q.scene.known.items()}
+    if built.fit:
+        scene = replace(q.scene)
+        estimates = {role: float(f"{value:.{FIGURES}g}") for role, value in built.fit.estimates.items()}
+        scene.memo[q.subject] = built._replace(model=built.unfitted.subs(estimates))
+        return replace(q, scene=scene)
+    return q if known == q.scene.known else replace(q, scene=replace(q.scene, known=known))
+
+
 def _facts(q: Question) -> dict[str, Any]:
     spec = q.scene.specs[q.subject]
     if q.part.ask == "reliability" and spec.system in ("series", "parallel", "k_out_of_n"):
@@ -106,7 +120,7 @@ def _facts(q: Question) -> dict[str, Any]:
 def _quantity(hint: str, power: int = 0, needs: str = "", takes: str = "", scale: str = "real") -> Ask:
     return Ask(
         _value,
-        _after_fit(derivation),
+        _after_fit(lambda q: derivation(_as_shown(q))),
         hint,
         f"model {needs}",
         f"after {takes}",
@@ -182,7 +196,7 @@ ASKS = {
     "std": _quantity("std", 1),
     "median": _quantity("median", 1),
     "mode": _quantity("mode", 1),
-    "moment": Ask(_value, _after_fit(derivation), "moment", "model order", "after", _order),
+    "moment": replace(_quantity("moment", needs="order"), power=_order),
     "mgf": _quantity("mgf", takes="at"),
     "quantile": _quantity("quantile", 1, "level"),
     "life": _quantity("life", 1, "level"),

@@ -1,5 +1,6 @@
 """A part in its scene, and the record that describes each thing that can be asked."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -87,3 +88,13 @@ class Note(Shown):
 
     def to_markdown(self) -> str:
         return "\n\n".join(b if isinstance(b, str) else b.to_markdown() for b in self._blocks)
+
+
+def sections_of(markdown: str) -> list[str]:
+    """A worked solution, cut at its subheadings."""
+    return re.split(r"\n\n(?=#### )", markdown)
+
+
+def first_sections(shown: Shown) -> list[Shown]:
+    """All but the last section, which draws the conclusions from the tables that a part asks for."""
+    return [Note(*sections_of(shown.to_markdown())[:-1])]

@@ -102,6 +102,11 @@ def working(q: Question) -> list[Shown]:
         blocks.append(
             Note(Message(key, old=translated(base), new=translated(q.part.unit), factor=Math(factor, True)))
         )
+    if q.part.choose:
+        values = [
+            Message("exercise.for_model_value", name=c.subject, value=Math(_single(c))) for c in cases(q)
+        ]
+        blocks.append(Note(Message(f"exercise.choose_{q.part.choose}", values=values)))
     if has_target(q):
         value = _single(q)
         sides = [sp.Lt if value < end else sp.Gt if value > end else sp.Eq for end in bounds(q)]
