@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from symrel import __version__
-from symrel.cli.refusals import UsageError, file_refusal, usage_refusal
+from symrel.cli.refusals import UsageError, file_refusal, usage_refusal, with_flags
 from symrel.errors import SymrelError, known_language
 from symrel.language import LANGUAGES, Message, using
 from symrel.language.message import catalogue
@@ -40,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         except UsageError as error:
             _refuse(usage_refusal(error, arguments, COMMANDS), 2)
         except SymrelError as error:
-            _refuse(error, 1)
+            _refuse(with_flags(error) if "analyze" in arguments else error, 1)
         except OSError as error:
             _refuse(file_refusal(error), 1)
         except typer.Abort:

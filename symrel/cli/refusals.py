@@ -1,17 +1,29 @@
 """Errors of the argument parser and of the system, as sentences in the user's language."""
 
 import errno
+import re
 from difflib import get_close_matches
 from typing import Any
 
 import typer
 
+from symrel.errors import SymrelError
 from symrel.language import Message
 
 # Typer exports only this one of the parser's errors, whose module differs between its releases.
 UsageError: Any = typer.BadParameter.__base__
 
+_OPTION = re.compile(r'\b(time|status|count|failed|decimal|delimiter|sheet|encoding)=(?=["A-Z])')
 _FILE_ERRORS = {errno.ENOENT: "cli.no_file", errno.EACCES: "cli.no_permission", errno.EISDIR: "cli.is_folder"}
+
+
+def with_flags(error: SymrelError) -> str:
+    """A refusal of `read_sample`, with the options that it names written as the flags of `analyze`."""
+    message = error.message
+    if message.key == "reading.negative":  # a study is of lifetimes, so no flag allows it
+        message = Message("reading.negative_life", **message.arguments)
+    text = re.sub(r"\bskip_lines=\[(\d+)\]", r"--skip-line \1", str(message))
+    return _OPTION.sub(r"--\1 ", text)
 
 
 def file_refusal(error: OSError) -> Message:

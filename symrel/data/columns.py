@@ -12,6 +12,7 @@ from symrel.data.tables import Row, fold
 from symrel.errors import DataError
 
 _TOP = 60  # rows in which the header is looked for
+_ASIDE = re.compile(r"# |sub-?total\b|total:?$", re.IGNORECASE)  # wherever it stands in the table
 
 
 class Role(Enum):
@@ -24,6 +25,7 @@ class Role(Enum):
     FAILURE = auto()  # a status, or the failures' counts or times
     CENSORED = auto()  # likewise
     REMAINING = auto()
+    AT_RISK = auto()
     OTHER = auto()
     UNKNOWN = auto()
 
@@ -41,7 +43,10 @@ def role_of(name: str) -> Role:
     failure, censored = found & words.FAILURE, found & words.CENSORED
     timed = found & words.TIME
     plural = any(word.endswith("s") for word in failure | censored)
+    many = listed[1:2] == ["de"] and listed[-1].endswith("s")  # as in "nº de peças"
     tests = (
+        (Role.COUNT, "".join(listed) in ("fi", "ni")),
+        (Role.AT_RISK, not timed and re.search(r"\b(?:at|n|em|sob) (?:risk|risco)\b", " ".join(listed))),
         (Role.STATUS, found & words.STATUS and not (timed or censored or found & words.NUMBER)),
         (Role.STATUS, "status" in found and not censored),
         (Role.OTHER, found & words.OTHER and not timed),
@@ -56,7 +61,8 @@ def role_of(name: str) -> Role:
         (Role.FAILURE, failure),
         (
             Role.COUNT,
-            found & words.COUNT or (found & words.NUMBER and found & {"in", "of", "units", "unidades"}),
+            found & words.COUNT
+            or (found & words.NUMBER and (many or found & {"in", "of", "units", "unidades"})),
         ),
         (Role.NUMBER, listed == ["n"]),
         (Role.OTHER, found & words.NUMBER or name.strip() == "#"),
@@ -69,6 +75,7 @@ class Column:
     index: int
     name: str
     cells: list[str]
+    around: str = ""  # the titles and footnotes of the table, which may explain its codes
 
     @property
     def label(self) -> str:
@@ -94,11 +101,11 @@ class Column:
     @cached_property
     def running(self) -> bool:
         """Whether the cells number the rows."""
-        first = self.cells[0]
+        first = self.cells[0].removesuffix(".")
         return (
             len(self.cells) > 1
             and first in ("0", "1")
-            and all(cell == str(i) for i, cell in enumerate(self.cells, int(first)))
+            and all(cell.removesuffix(".") == str(i) for i, cell in enumerate(self.cells, int(first)))
         )
 
 
@@ -111,18 +118,21 @@ class Layout:
     def columns(self) -> list[Column]:
         names = self.header or Row(0, [])
         width = max(len(row.cells) for row in self.body)
+        around = "\n".join(" ".join(row.cells) for row in self.skipped[:_TOP])
         return [
-            Column(i, " ".join(names.cell(i).split()), [row.cell(i) for row in self.body])
+            Column(i, " ".join(names.cell(i).split()), [row.cell(i) for row in self.body], around)
             for i in range(max(width, len(names.cells)))
         ]
 
 
 def find_layout(rows: list[Row], named: set[str]) -> Layout:
     """Tell the header and the data from what surrounds them. `named` are folded names the user gave."""
-    start = _first_data_row(rows, named)
     end = len(rows)
-    while end > start + 1 and _is_footer(rows[end - 1]):
+    while end > 1 and _is_footer(rows[end - 1], rows[max(0, end - _TOP) : end - 1]):
         end -= 1
+    if not any(map(_is_data, rows[: min(end, _TOP)])):
+        end = len(rows)
+    start = _first_data_row(rows[:end], named)
     width = Counter(len(row.cells) for row in rows[start:end][:200]).most_common(1)[0][0]
     at = _header_index(rows[:start], width, named)
     header = None if at is None else rows[at]
@@ -130,7 +140,7 @@ def find_layout(rows: list[Row], named: set[str]) -> Layout:
     body: list[Row] = []
     skipped = [row for row in rows[:start] if row is not header and row not in below]
     for row in below + rows[start:end]:
-        aside = row.cells[0][:2] == "# " or (header is not None and row.cells == header.cells)
+        aside = _ASIDE.match(row.cells[0]) or (header is not None and row.cells == header.cells)
         (skipped if aside else body).append(row)
     if not body:
         raise DataError("reading.no_numbers")
@@ -170,7 +180,10 @@ def _is_title(row: Row, later: list[Row], named: set[str]) -> bool:
         return bool(headers) and len(headers[0].cells) > len(row.cells)
     if headers:
         return True
-    bare = bool(later) and all(is_number(cell) for other in later[-3:] for cell in other.cells if cell)
+    if len(row.cells) > 2 and all(map(is_number, row.cells[-2:])):
+        return False  # the times start on this line
+    last = [cell for other in later[-3:] for cell in other.cells if cell]
+    bare = bool(last) and all(is_number(cell.rstrip("*")) for cell in last)
     text = "".join(row.cells)
     worded = sum(map(str.isalpha, text)) > 3 or "=" in text
     return bare and worded and not _is_spoilt_number(row.cells[0])
@@ -202,9 +215,16 @@ def _is_units(row: Row) -> bool:
     return all(map(unit, row.cells))
 
 
-def _is_footer(row: Row) -> bool:
+def _is_footer(row: Row, above: list[Row]) -> bool:
     labels = [fold(cell).split() for cell in row.cells if cell]
-    first = labels[0][0] if labels[0] else ""
+    first, text = "".join(labels[0][:1]), " ".join(filter(None, row.cells))
     if first in words.FOOTNOTES and ":" in "".join(row.cells[:2]):
         return True
-    return first in words.TOTALS or any(label in (["total"], ["grand", "total"]) for label in labels)
+    if re.match(r"\(?[*+]\)?[ =:]*[^\W\d]{3}|[nN] ?= ?\d+$|\w ?= ?[^\W\d]{3}", text):
+        return True  # what a mark or a code means, or the size of the sample
+    # "SD-12" is a unit's tag, and a "Max" that stands in other rows too is a kind of unit.
+    tag = any(word.isdecimal() for word in labels[0][1:2]) or (
+        row.cells[0] and any(other.cells[0] == row.cells[0] for other in above)
+    )
+    summary = first in words.TOTALS and labels[0] != ["standard"] and not tag
+    return summary or any(label in (["total"], ["grand", "total"]) for label in labels)

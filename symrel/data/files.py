@@ -49,7 +49,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     try:
         text, name = (content.decode(name), name) if name else _unmarked(content)
     except (LookupError, UnicodeError):
-        raise DataError("files.wrong_encoding", encoding=name) from None
+        raise DataError("files.wrong_encoding" if encoding else "files.cut_text", encoding=name) from None
     if text.startswith(("%PDF", "{\\rtf")) or len(_CONTROL.findall(text, 0, 4096)) > 2:
         raise DataError("files.not_text")
     text = _INVISIBLE.sub("", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

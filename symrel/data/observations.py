@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from symrel.data import vocabulary as words
-from symrel.data.columns import Column
+from symrel.data.columns import Column, Role
 from symrel.data.numerals import BETWEEN, FAILED, LEFT, RIGHT, Style, Written, written
 from symrel.data.plan import Plan
 from symrel.data.sample import Parts, Sample
@@ -73,6 +73,8 @@ class Tally:
     def _written(self, cell: str, line: int) -> Written:
         number = written(cell)
         if number is None:
+            if set(fold(cell).split()) & words.SUSPENDED:
+                raise DataError("reading.other_list", line=line, value=cell[:40])
             raise DataError("reading.not_a_time" if cell else "reading.no_value", line=line, value=cell[:40])
         self.unit = self.unit or (number.unit, line, cell)
         unit, other_line, other = self.unit
@@ -90,6 +92,7 @@ def tally_table(tally: Tally, plan: Plan, lines: list[int], statuses: dict[str, 
     if plan.lists:
         return
     ends = ()
+    at_risk = plan.remaining if plan.remaining and plan.remaining.role is Role.AT_RISK else None
     for i, (kind, ends) in enumerate(_times(tally, plan, lines)):
         if plan.status:
             kind = _with_status(kind, plan.status, statuses, i, lines[i])
@@ -99,7 +102,9 @@ def tally_table(tally: Tally, plan: Plan, lines: list[int], statuses: dict[str, 
             cell = column.cells[i] or ("0" if len(plan.counts) > 1 else "")
             count = tally.count(cell, lines[i])
             tally.add(*((kind, ends) if counted == FAILED else (RIGHT, ends[-1:])), count)
-    if plan.remaining:
+        if at_risk:
+            tally.add(RIGHT, ends[-1:], _withdrawn(tally, plan, at_risk, i, lines))
+    if plan.remaining and not at_risk:
         tally.add(RIGHT, ends[-1:], _last_survivors(tally, plan, plan.remaining, lines))
 
 
@@ -147,3 +152,12 @@ def _last_survivors(tally: Tally, plan: Plan, remaining: Column, lines: list[int
         if alive[i - 1] - lost != alive[i]:
             raise DataError("reading.remaining", line=lines[i], name=remaining.label)
     return alive[-1]
+
+
+def _withdrawn(tally: Tally, plan: Plan, at_risk: Column, i: int, lines: list[int]) -> int:
+    """The units at risk in a row that are neither counted in it nor at risk in the next."""
+    before, *after = map(tally.count, at_risk.cells[i : i + 2], lines[i : i + 2])
+    lost = sum(tally.count(column.cells[i] or "0", lines[i]) for column in plan.counts.values())
+    if before < lost + sum(after):
+        raise DataError("reading.remaining", line=lines[i], name=at_risk.label)
+    return before - lost - sum(after)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from symrel.data import vocabulary as words
 from symrel.data.columns import Column, Role, name_words
 from symrel.data.numerals import FAILED, RIGHT
-from symrel.data.statuses import is_yes_or_no, meanings, speaks_for_itself
+from symrel.data.statuses import hints_at_survivors, is_yes_or_no, meanings, speaks_for_itself
 from symrel.data.tables import fold
 from symrel.errors import DataError
 
@@ -22,7 +22,7 @@ class Plan:
     lists: dict[str, Column] = field(default_factory=dict)  # times of one kind, in a column of their own
     status: Column | None = None
     counts: dict[str, Column] = field(default_factory=dict)  # by kind; under FAILED if there is only one
-    remaining: Column | None = None
+    remaining: Column | None = None  # the units left after each row, or those at risk before it
 
     @property
     def timed(self) -> list[Column]:
@@ -123,7 +123,10 @@ def _only_time(found: list[Column], columns: list[Column]) -> Column:
     if not found:
         raise DataError("reading.no_time", names=[column.label for column in columns])
     if len(found) > 1:
-        raise DataError("reading.many_times", names=[c.label for c in found], first=found[0].label)
+        names = [c.label for c in found]
+        if len(set(names)) < len(names):
+            names = [str(c.index + 1) for c in found]
+        raise DataError("reading.many_times", names=names, first=names[0])
     return found[0]
 
 
@@ -146,7 +149,7 @@ def _lists_by_kind(numeric: list[Column], columns: list[Column]) -> dict[str, Co
 def _find_counts(plan: Plan, columns: list[Column]) -> None:
     numeric = [column for column in columns if column.numeric]
     failed, censored = _with_role(numeric, Role.FAILURE), _with_role(numeric, Role.CENSORED)
-    remaining = [column for column in _with_role(numeric, Role.REMAINING) if failed]
+    remaining = [column for column in _with_role(numeric, Role.REMAINING, Role.AT_RISK) if failed]
     counts = _with_role(numeric, Role.COUNT) + [c for c in _with_role(numeric, Role.NUMBER) if not c.running]
     tallies = plan.status is None and not any(map(speaks_for_itself, columns))
     flags = all(column.binary for column in failed + censored) and plan.time is not None
@@ -177,6 +180,6 @@ def _unnamed_status(columns: list[Column]) -> Column | None:
     doubtful = [c for c in _with_role(columns, Role.UNKNOWN, Role.REMAINING) if is_yes_or_no(c)]
     if len(doubtful) == 1 and not any(column.name for column in columns):
         return doubtful[0]
-    if doubtful:
+    if doubtful := doubtful or list(filter(hints_at_survivors, columns)):
         raise DataError("reading.maybe_status", name=doubtful[0].label)
     return None

@@ -7,6 +7,7 @@ from os import PathLike
 
 from symrel.data import vocabulary as words
 from symrel.data.columns import Column, Layout, Role, find_layout, role_of
+from symrel.data.doubts import require_no_bare_total, require_one_unit
 from symrel.data.numerals import (
     FAILED,
     LEFT,
@@ -81,7 +82,12 @@ def read_sample(
         style, notes = _style(mark, cells, unused, table, layout)
         tally, statuses = Tally(style, allow_negative), _statuses(plan, failed, layout)
         tally_table(tally, plan, lines, statuses)
+        require_one_unit(unused, lines)
+        if time is None and plan.time:
+            require_no_bare_total(plan.time, layout, style)
         notes += _column_notes(plan, statuses, unused)
+        if unused and not (plan.status or any(tally.found[kind] for kind in (RIGHT, LEFT))):
+            notes.append(Message("reading.all_failed"))
     sample = tally.sample()
     sample.notes = (*table.notes, *notes, *_skipped_notes(layout.skipped), *_gap_notes(layout, table))
     return sample
@@ -188,7 +194,8 @@ def _column_notes(plan: Plan, statuses: dict[str, str | None], unused: list[Colu
         key = "reading.read_counts" if kind == FAILED else "reading.read_suspension_counts"
         notes.append(Message(key, name=column.label))
     if plan.remaining:
-        notes.append(Message("reading.read_remaining", name=plan.remaining.label))
+        key = "reading.read_at_risk" if plan.remaining.role is Role.AT_RISK else "reading.read_remaining"
+        notes.append(Message(key, name=plan.remaining.label))
     if unused:
         notes.append(Message("reading.unused_columns", names=[column.label for column in unused]))
     return notes

@@ -11,17 +11,22 @@ from symrel.data.tables import (
     delimited,
     delimiter_notes,
     filled_rows,
+    fold,
     guess_delimiter,
 )
+from symrel.data.vocabulary import FAILURE, SUSPENDED, TIME
 from symrel.errors import DataError
 
 _ONLY_NUMBERS = re.compile(r"[\s,;.+<>−-]*\d[\d\s,;.+<>eE−-]*")
+_LABELLED = re.compile(r"^([^\n:;\t]{1,200}): +(.+)$", re.MULTILINE)
+_OF_TIMES = TIME | FAILURE | SUSPENDED | {"data", "dados", "sample", "amostra"}
 _BETWEEN = re.compile(r"(?:,?\s|;|,$)+")
 _SPACED_MARK = re.compile(r"(?<=\d) \+(?=[\s,;]|$)")
 
 
 def split_numbers(text: str, decimal: str | None) -> Table:
     """`text` as a table. `decimal` is the decimal mark, if the user has stated it."""
+    text = _without_label(_without_ending(text))
     delimiter = guess_delimiter(text)
     if delimiter not in (None, ","):
         return delimited(text, delimiter)
@@ -34,6 +39,26 @@ def split_numbers(text: str, decimal: str | None) -> Table:
     if _heads_comma_columns(header, numeric) or (numeric and _commas_separate(numeric, decimal)):
         return delimited(text, ",")
     return delimited(text, None) if _spaces_mark_thousands(numeric) else _at_spaces(lines)
+
+
+def _without_ending(text: str) -> str:
+    """A list that is a sentence ends with "and" before its last number, and a full stop."""
+    head, newline, last = text.rstrip().rpartition("\n")
+    plain = re.sub(r"(?<=[\d+])[,;]? (?:and|e) (?=\d)", "; " if ";" in last else " ", last).removesuffix(".")
+    listed = plain != last and _ONLY_NUMBERS.fullmatch(plain.rpartition(":")[2])
+    return head + newline + plain if listed else text
+
+
+def _without_label(text: str) -> str:
+    """A list copied from a book may start on the line of its label, as in "Times (h): 12, 18, 25"."""
+    found = [each for each in _LABELLED.finditer(text[:20_000]) if _ONLY_NUMBERS.fullmatch(each[2])]
+    found = [each for each in found if len(each[2].split()) > 1 and not is_number(each[2].strip())]
+    lists = [each for each in found if set(fold(each[1]).split()) & _OF_TIMES]
+    for each in lists:
+        if each is not lists[0] or (set(fold(each[1]).split()) & SUSPENDED and "+" not in text):
+            line = text.count("\n", 0, each.start()) + 1
+            raise DataError("reading.other_list", line=line, value=each[1].strip()[:40])
+    return text[: lists[0].start()] + text[lists[0].start(2) :] if lists else text
 
 
 def _table_with_words(text: str, lines: list[str], delimiter: str | None) -> Table:

@@ -3,8 +3,10 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
+from xml.etree import ElementTree
 
 from symrel.errors import DataError
 
@@ -14,6 +16,11 @@ MOST_UNPACKED_BYTES = 300 * 10**6
 MOST_SPANNED_CELLS = 3 * 10**7
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LAST_CELL = re.compile(rb'<dimension ref="\w+:([A-Z]+)(\d+)"')
+_FAILED_CELL = re.compile(
+    rb'<c r="([A-Z]{1,2})([1-9]\d{0,5})"(?:[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)</v>'
+    rb'|(?![^>]* t="str")[^>]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>)'
+)
+_MOST_FAILURES = 10_000
 
 
 class Stored(str):
@@ -44,7 +51,31 @@ def read_sheet(content: bytes, sheet: str | int | None, useful: Callable[[Grid],
     if len(found) > 1:
         raise DataError("files.many_sheets", names=found, first=found[0])
     name = next(iter(found or names), "")
-    return name, grids.get(name, [])
+    return name, _with_failures(grids.get(name, []), _failed_cells(content, name))
+
+
+def _failed_cells(content: bytes, name: str) -> Iterator[tuple[int, int, str]]:
+    """The errors, and the formulas with no saved value, of an XLSX sheet. Calamine shows them as empty."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+            [link] = [v for s in sheets if s.get("name") == name for k, v in s.items() if k.endswith("}id")]
+            links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+            [target] = [each.attrib["Target"] for each in links if each.get("Id") == link]
+            xml = archive.read("xl/" + target.removeprefix("/xl/"))
+    except (zipfile.BadZipFile, KeyError, ValueError, ElementTree.ParseError):
+        return
+    for cell in _FAILED_CELL.finditer(xml):
+        text = b"=" + cell[4] if cell[3] is None else cell[3]
+        yield int(cell[2]) - 1, _column_number(cell[1]) - 1, text.decode("utf-8", "replace")
+
+
+def _with_failures(grid: Grid, failures: Iterator[tuple[int, int, str]]) -> Grid:
+    for row, column, text in islice(failures, _MOST_FAILURES):
+        grid.extend([] for _ in range(row + 1 - len(grid)))
+        grid[row].extend([""] * (column + 1 - len(grid[row])))
+        grid[row][column] = grid[row][column] or text
+    return grid
 
 
 def _require_small(content: bytes) -> None:
@@ -65,7 +96,11 @@ def _spanned_cells(start_of_sheet: bytes) -> int:
     last = _LAST_CELL.search(start_of_sheet)
     if not last:
         return 0
-    return int(last[2]) * sum((letter - 64) * 26**place for place, letter in enumerate(last[1][::-1]))
+    return int(last[2]) * _column_number(last[1])
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
 
 
 def _sheet_named(sheet: str | int, names: list[str]) -> str:

@@ -45,6 +45,15 @@ def speaks_for_itself(column: Column) -> bool:
     return None not in kinds or bool(kinds & {RIGHT, LEFT}) or keys == {"", "+"}
 
 
+def hints_at_survivors(column: Column) -> bool:
+    """Whether some cells read as if their unit had not failed, as "still running" or "preventive" does."""
+    if column.numeric or len(column.distinct) == 1:
+        return False
+    said = set(fold(" ".join(column.distinct)).split())
+    coded = column.role is Role.UNKNOWN and len(column.distinct) <= 4 and "" not in column.distinct
+    return bool(said & words.SURVIVAL_REMARKS or (coded and said & words.SURVIVAL_CODES))
+
+
 def is_yes_or_no(column: Column) -> bool:
     if len(column.distinct) > 12:
         return False
@@ -74,7 +83,7 @@ def _answers(column: Column, keys: set[str]) -> dict[str, str]:
     """The sense of codes, which depends on the column's name and on the codes beside them."""
     yes = _spelt_out(" ".join(name_words(column.name))) or (RIGHT if column.role is Role.CENSORED else FAILED)
     no = RIGHT if yes == FAILED else FAILED
-    if legend := _legend(column.name):
+    if legend := _legend(column.name, keys) or _legend(column.around, keys):
         rest = keys - set(legend) - {""}
         other = RIGHT if FAILED in legend.values() else FAILED
         return legend | (dict.fromkeys(rest, other) if len(legend) == len(rest) == 1 else {})
@@ -93,7 +102,13 @@ def _answers(column: Column, keys: set[str]) -> dict[str, str]:
     return _LETTERS | answers
 
 
-def _legend(name: str) -> dict[str, str]:
-    """The codes that a name such as "status (1 = censored)" explains."""
-    pairs = re.findall(r"(\w+)\s*[=:]\s*([^\W\d]+(?: [^\W\d]{2,})*)", name)
-    return {key(code): kind for code, word in pairs if (kind := _spelt_out(fold(word)))}
+def _legend(text: str, keys: set[str]) -> dict[str, str]:
+    """The codes that text such as "1 = censored", "1 - censored" or "censored = 1" explains."""
+    phrase = r"[^\W\d]+(?: [^\W\d]{2,})*"
+    forward = re.findall(rf"(\w+) *(?:[=:]|(?<=\b\w) *[-–]) *({phrase})", text[:5000])
+    backward = [pair[::-1] for pair in re.findall(rf"({phrase}) *= *(\w+)", text[:5000])]
+    for pairs in (forward, backward):
+        legend = {key(code): kind for code, word in pairs if (kind := _spelt_out(fold(word)))}
+        if legend.keys() & keys:
+            return legend
+    return {}

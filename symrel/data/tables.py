@@ -71,6 +71,9 @@ def read_table(
 def _text_table(text: str, delimiter: str | None, split: Callable[[str], Table] | None) -> Table:
     if text.count("\n") > MOST_LINES or sum(map(text.count, ",;\t|")) > MOST_CELLS:
         raise DataError("files.too_long", lines=MOST_LINES, cells=MOST_CELLS)
+    if re.match(r"\s*<(?:!doctype|html|table|\?xml)", text, re.IGNORECASE):
+        raise DataError("files.web_page")
+    text = _unwrapped(text)
     if declared := _SEP_LINE.match(text):
         delimiter = delimiter or declared[1]
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
@@ -79,6 +82,16 @@ def _text_table(text: str, delimiter: str | None, split: Callable[[str], Table] 
     if delimiter is None:
         return split(text) if split else delimited(text, guess_delimiter(text))
     return delimited(text, _known_delimiter(delimiter))
+
+
+def _unwrapped(text: str) -> str:
+    """A spreadsheet that expects another delimiter takes a line for one cell, and may save it in quotes."""
+    if not re.match(r'"[^\W\d][^"\n,;]*[,;][^\W\d]', text):
+        return text
+    lines = text.split("\n")
+    if all(re.fullmatch(r'(?:"(?:[^"]|"")*")?', line) for line in lines):
+        return "\n".join(line[1:-1].replace('""', '"') for line in lines)
+    return text
 
 
 def _known_delimiter(delimiter: str) -> str:

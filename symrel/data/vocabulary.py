@@ -45,6 +45,9 @@ CENSORED = SUSPENDED | _words(
     "survived survivor sobreviveu sobrevivente alive vivo working running operating operando funcionando "
     "operacao funcionamento"
 )
+# These may tell of a unit that did not fail: the first even in a remark, the second as a column's code.
+SURVIVAL_REMARKS = SUSPENDED | _words("still ainda survived sobreviveu")
+SURVIVAL_CODES = _words("ok pass passed aprovado aprovada preventive preventiva preventivo")
 LEFTWARD, RIGHTWARD = _words("left esquerda"), _words("right direita")
 NEGATION = _words("not non no nao sem out fora")
 YES = _words("1 yes y true t sim s verdadeiro v x")
@@ -52,6 +55,9 @@ NO = _words("0 no n false f nao falso")
 
 LINKS = _words("of in to for the and until de da do das dos em para ate até e")
 MISSING = _words("na nan null none inf infinity nd")
-TOTALS = _words("total totals totais sum soma mean average media median mediana")
-FOOTNOTES = _words("source fonte note notes nota notas obs")
+TOTALS = _words(
+    "total totals totais subtotal sum soma mean average avg media median mediana mttf mtbf mttr std stdev sd "
+    "standard desvio variance variancia min minimum minimo max maximum maximo count contagem"
+)
+FOOTNOTES = _words("source fonte note notes nota notas obs legend legenda key")
 PORTUGUESE = _words("tempo tempos horas falha falhas vida idade dias meses ciclos duracao quilometragem")

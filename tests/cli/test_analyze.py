@@ -1,8 +1,13 @@
 import json
+import re
 
 import pytest
 
 from symrel.cli.app import main
+from symrel.cli.refusals import with_flags
+from symrel.errors import DataError
+from symrel.language import using
+from symrel.language.message import catalogue
 
 
 @pytest.fixture
@@ -38,3 +43,16 @@ def test_the_study_in_portuguese(run):
 def test_a_saved_study_has_figures(run, tmp_path):
     run("--decimal", ",", "-o", str(page := tmp_path / "study.html"))
     assert page.read_text(encoding="utf-8").count("<img") == 3
+
+
+@pytest.mark.parametrize("language", ["en", "pt"])
+def test_every_option_that_a_refusal_names_is_a_flag(run, language):
+    flags = set(re.findall(r"--[a-z-]+", run("--help")[1]))
+    with using(language):
+        said = " ".join(
+            with_flags(DataError(f"{area}.{name}", line=7))
+            for area in ("reading", "files")
+            for name in catalogue(area)
+        )
+    assert {"--skip-line", "--sheet"} < set(re.findall(r"--[a-z-]+", said)) <= flags
+    assert not re.search(r"\w=", said)

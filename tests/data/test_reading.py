@@ -74,6 +74,17 @@ def read(tmp_path):
         "time,failures,suspensions\n120,1,0\n230,0,1\n340.5,1,\n",
         "from,to\n120,120\n230,\n340.5,340.5\n",
         "1 120\n2 230+\n3 340.5\n",
+        "1. 120\n2. 230+\n3. 340.5\n",
+        "Times (h): 120, 230+\n340.5\n",
+        "Os tempos foram: 120; 230+ e 340,5.\n",
+        '"tempo,status"\n"120,F"\n"230,S"\n"340.5,F"\n',
+        "1 = falha, 0 = censura\ntempo;censura\n120;1\n230;0\n340,5;1\n",
+        "tempo;censura\n120;1\n230;0\n340,5;1\n\nLegenda: 1 - falha; 0 - censura\n",
+        "time,status (censored=1)\n120,0\n230,1\n340.5,0\n",
+        "unit,hours\n1,120\n2,230+\nSubtotal,350\n3,340.5\nMTTF,345\nStd. dev.,110\nMax,340.5\nn = 3\n",
+        "kind,hours\nSD-1,120\nMax,230+\nMax,340.5\n",
+        "kind,hours\nPremium,120\nStandard,230+\nSD-2,340.5\n",
+        "time,n.risk,failures\n120,3,1\n230,2,0\n340.5,1,1\n",
     ],
 )
 def test_one_sample_written_in_many_ways(read, text):
@@ -115,6 +126,9 @@ def test_encodings(read, encoding):
         ("time,failures\n120,3\n250,1\n", S({120: 3, 250: 1})),
         ("Number in State,State F or S,State End Time\n2,F,10\n40,S,20\n", S({10: 2}, {20: 40})),
         ("time,status,qty\n9,S,4000000000\n5,F,2\n", S({5: 2}, {9: 4 * 10**9})),
+        ("horas;nº de peças;estado\n9;2;F\n20;5;S\n", S({9: 2}, {20: 5})),
+        ("t;fi\n9;2\n20;5\n", S({9: 2, 20: 5})),
+        ("hours,failed,at risk\n9,2,20\n20,3,17\n", S({9: 2, 20: 3}, {9: 1, 20: 14})),
         ("time\n<50\n70\n80-90\n", S([70], (), [50], [(80, 90)])),
         ("time,status\n50,left censored\n70,failed\n", S([70], (), [50])),
         ("lower,upper\n,50\n60,90\n70,inf\n", S((), [70], [50], [(60, 90)])),
@@ -170,6 +184,16 @@ def test_grouped_data(read, text):
         ("12O\n12\n15\n", "Line 1", {"skip_lines": [1]}, S([12, 15])),
         ("12\n15\nlost\n", "Line 3", {"skip_lines": [3]}, S([12, 15])),
         ("id,time,status\na,,failure\nb,12,failure\n", "Line 2 has no time", {"skip_lines": [2]}, S([12])),
+        ("hours,remark\n12,seal\n15,it was still running\n", "“remark”", {"status": "none"}, S([12, 15])),
+        (
+            "t;tipo\n12;corretiva\n15;preventiva\n",
+            "“tipo”",
+            {"status": 2, "failed": "corretiva"},
+            S([12], [15]),
+        ),
+        ("time\n5\n7\n8\n12\n32\n", "Line 6.*sum", {"skip_lines": [6]}, S([5, 7, 8, 12])),
+        ("time\n5\n7\n8\n12\n32\n", "time=", {"time": "time"}, S([5, 7, 8, 12, 32])),
+        ("id,time\na,5\nb,7\nc,8\nd,12\n,8\n", "Line 6.*mean", {"skip_lines": [6]}, S([5, 7, 8, 12])),
         ("time\n12\n-15\n", "Line 3.*negative", {"allow_negative": True}, S([12, -15])),
     ],
 )
@@ -193,6 +217,12 @@ def test_a_doubt_names_its_cause_and_an_option_settles_it(read, text, cause, opt
         ("time\n12\n230¹\n", "Line 3"),
         ("time,id\n12:30,a\n13:45,b\n", "Line 2"),
         ('time,note\n12,"open\n13,b\n', "Line 2.*quotation"),
+        ("time,unit\n12,h\n3,days\n", "same unit"),
+        ("Failures: 31, 44, 58\nSuspensions: 100, 120\n", "Line 2.*230\\+"),
+        ("time\n31\n44\nsuspensions\n100\n", "Line 4.*one list"),
+        ("Table 2: 6 bearings\n15 17 19\n26 42* 43*\n* censored\n", "Line 3: “42\\*”"),
+        ("Lot 7 gave 12 18 25\n31 44 50\n61 70 88\n", "Line 1|More than one"),
+        ("<html><table><tr><td>12</td></tr></table>", "web page"),
         ("from,to\n9,3\n", "Line 2"),
         (b"%PDF-1.7\n1 0 obj\n", "neither plain text"),
         (b"PK\x03\x04broken", "damaged"),
@@ -251,6 +281,18 @@ def test_spreadsheets(tmp_path, suffix):
     frame = pd.DataFrame({"tempo": [1.125, 980, 2.375], "falhou": [True, False, True]})
     frame.to_excel(path, startrow=2, startcol=1, index=False)
     assert sr.read_sample(path) == S([1.125, 2.375], [980])
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=100+210"])
+def test_a_cell_with_an_error_or_with_no_saved_value_is_not_taken_for_empty(tmp_path, cell):
+    book = Workbook()
+    sheet = book.create_sheet("Times")
+    for value in ("time", 120, 230, cell):
+        sheet.append([value])
+    book.save(path := tmp_path / "book.xlsx")
+    with pytest.raises(sr.SymrelError, match="Line 4") as refusal:
+        sr.read_sample(path)
+    assert cell in str(refusal.value)
 
 
 def test_choosing_a_sheet(tmp_path):
