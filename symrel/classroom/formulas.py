@@ -84,8 +84,13 @@ def _ranges(model: Distribution) -> str:
     (low, high), x = model.support, latex(model.variable)
     below = r"\le" if model.discrete else "<"
     support = f"{latex(low)} {below} {x} {'<' if high is sp.oo else below} {latex(high)}"
-    ranges = [f"${support}$", *map(_range, model.parameters.values())]
+    ranges = [f"${support}$", *(_range(symbol) + _role(role) for role, symbol in model.parameters.items())]
     return "; ".join([*ranges, *(Math(condition).to_markdown() for condition in model.conditions)])
+
+
+def _role(role: str) -> str:
+    """Books differ on which letter is the shape."""
+    return f" ({say(f'sheet.role_{role}')})" if role in ("shape", "scale", "rate", "df") else ""
 
 
 def _range(symbol: sp.Symbol) -> str:

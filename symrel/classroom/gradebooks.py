@@ -6,6 +6,7 @@ from symrel.algebra.printing import plain
 from symrel.classroom.marks import Result
 from symrel.classroom.overrides import COLUMNS
 from symrel.classroom.plan import Plan
+from symrel.classroom.spreadsheets import as_typed
 from symrel.language import Message
 
 Rows = Iterator[Sequence[str | float | None]]
@@ -30,7 +31,15 @@ def review(plan: Plan, results: Sequence[Result], strays: Sequence[Message]) -> 
             yield [result.student.id, "", "", "", "", "", plan.total, " ".join(reasons)]
         for place, part in result.parts.items():
             if part.review:
-                yield [result.student.id, *place, "", "", part.answer, plan.points[place], part.review]
+                yield [
+                    result.student.id,
+                    *place,
+                    "",
+                    "",
+                    as_typed(part.answer),
+                    plan.points[place],
+                    part.review,
+                ]
 
 
 def moodle(plan: Plan, results: Sequence[Result]) -> Rows:

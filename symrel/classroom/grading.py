@@ -14,10 +14,10 @@ from symrel.classroom.assigning import output_folder
 from symrel.classroom.feedback import feedback_page, gradescope_results
 from symrel.classroom.key import Entry, Key, read_key
 from symrel.classroom.marks import Result, mark_student
-from symrel.classroom.overrides import BOM, Override, settle_overrides
+from symrel.classroom.overrides import Override, settle_overrides
 from symrel.classroom.plan import Place, Plan
 from symrel.classroom.report import Report
-from symrel.classroom.spreadsheets import csv_text
+from symrel.classroom.spreadsheets import csv_text, editable_csv
 from symrel.classroom.submissions.files import listing, named_as_notebook, read_files
 from symrel.classroom.submissions.notebooks import read_notebook
 from symrel.classroom.submissions.owners import collect
@@ -94,6 +94,8 @@ def _gather(
         raise DataError("files.missing", path=str(path))
     if path.resolve() == folder.resolve():
         raise SymrelError("grading.same_folder", path=str(path))
+    if path.is_file() and path.suffix.lower() in (".rar", ".7z", ".tar", ".gz", ".tgz"):
+        raise DataError("submissions.other_archive", path=str(path))
     if not (path.is_dir() or path.suffix.lower() == ".zip" or named_as_notebook(path.name)):
         return read_typed(key, path)
     with listing(path, folder) as listed:
@@ -112,7 +114,7 @@ def _grade(plan: Plan, solutions: bool, task: _Task) -> tuple[Result, str, str]:
 def _write_class(folder: Path, plan: Plan, results: list[Result], strays: list[Message]) -> Report:
     report = Report(plan, results, strays)
     files = {
-        "review.csv": BOM + csv_text(gradebooks.review(plan, results, strays)),
+        "review.csv": editable_csv(gradebooks.review(plan, results, strays)),
         "report.html": markdown_to_html(report.to_markdown(), page=True),
         "report.json": json.dumps(report.to_dict(), ensure_ascii=False, indent=1) + "\n",
         "moodle.csv": csv_text(gradebooks.moodle(plan, results)),

@@ -45,12 +45,13 @@ def student_notebook(plan: Plan, entry: Entry, paper: Paper, forms: Mapping[str,
 
 def setup_cell(forms: Mapping[str, Forms], **identity: str) -> Cell:
     """The cell that makes q1, q2, … Forms hold only text, whole numbers and lists, so JSON is Python too."""
-    lines = ["import symrel as sr", "", f'sr.set_language("{get_language()}")']
+    lines = [f"# {say('sheet.run_first')}", "import symrel as sr", "", f'sr.set_language("{get_language()}")']
     for question, parts in forms.items():
         lines.append(f'{question} = sr.question("{question}", {{')
         lines += [f'    "{part}": {literal(form)},' for part, form in parts.items()]
         lines.append("}" + "".join(f", {name}={literal(value)}" for name, value in identity.items()) + ")")
-    return code_cell("setup", "\n".join(lines), deletable=False, editable=False)
+    folded = {"source_hidden": True}  # Jupyter then shows only its first line
+    return code_cell("setup", "\n".join(lines), deletable=False, editable=False, jupyter=folded)
 
 
 def literal(value: Any) -> str:

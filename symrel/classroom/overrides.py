@@ -7,7 +7,7 @@ from pathlib import Path
 from symrel.classroom.key import Key
 from symrel.classroom.plan import Place
 from symrel.classroom.roster import Directory
-from symrel.classroom.spreadsheets import Records, csv_text, read_records
+from symrel.classroom.spreadsheets import Records, as_typed, editable_csv, read_records
 from symrel.classroom.submissions import typed
 from symrel.data.tables import Row
 from symrel.documents.files import write_atomically
@@ -16,7 +16,6 @@ from symrel.errors import DataError
 FORMAT = "1"
 COLUMNS = ["id", "question", "part", "points", "comment", "answer"]
 TOTAL: Place = ("", "")  # a row with no question and no part sets the student's total
-BOM = "\ufeff"  # without it Excel would spoil the accents of a file that is to be edited
 
 _HEADERS = typed.HEADERS | {
     "points": "points|pontos|nota|score|mark|marks",
@@ -44,20 +43,29 @@ def settle_overrides(key: Key, folder: Path) -> Overrides:
     added = []
     for file, records in ((path, kept), (review, reviewed)):
         for row in records.rows:
-            if records.get(row, "points"):
+            _require_whole(file, row)
+            if records.get(row, "points") or (file == review and records.get(row, "comment")):
                 student, place, override = _override(key, directory, file, records, row)
                 if file == review and overrides.get(student, {}).get(place) != override:
-                    added.append({role: records.get(row, role) for role in COLUMNS})
+                    cells = {role: records.get(row, role) for role in COLUMNS}
+                    added.append(cells | {"answer": as_typed(override.answer)})
                 overrides.setdefault(student, {})[place] = override
     if added or not path.exists():
-        write_atomically(path, BOM + csv_text(_extended(kept, added)))
+        write_atomically(path, editable_csv(_extended(kept, added), kept.delimiter))
     return overrides
 
 
 def _read(path: Path) -> Records:
     if not path.exists() or not path.stat().st_size:
-        return Records(COLUMNS, {role: place for place, role in enumerate(COLUMNS)}, [], ",")
+        return Records(COLUMNS, {role: place for place, role in enumerate(COLUMNS)}, [], None)
     return read_records(path, _HEADERS, lambda roles: roles >= set(COLUMNS[:4]), "grading.no_header")
+
+
+def _require_whole(file: Path, row: Row) -> None:
+    """A row with another delimiter than the header's would seem to have no points."""
+    first = row.cell(0)
+    if len(re.findall("[,;\t]", first)) > 2 and not first.startswith("#"):
+        raise DataError("grading.other_delimiter", path=str(file), line=row.line)
 
 
 def _override(
@@ -71,6 +79,8 @@ def _override(
         raise DataError("grading.unknown_id", **where, id=handle[:60])
     if (place := key.plan.place(question, part) if question or part else TOTAL) is None:
         raise DataError("grading.unknown_part", **where, question=question[:20], part=part[:20])
+    if not points:
+        raise DataError("grading.no_points", **where)
     most = key.plan.points.get(place, key.plan.total)
     value = float(points.replace(",", ".")) if re.fullmatch(r"[0-9]*[.,]?[0-9]+", points) else -1
     # With commas between the cells, 0,5 typed without quotes is 0 points and the comment "5".

@@ -9,10 +9,10 @@ from typing import Any
 from symrel.algebra.printing import Shown, plain, table
 from symrel.classroom.marks import Marked, Result
 from symrel.classroom.plan import Place, Plan
-from symrel.classroom.wording import out_of, rounded
+from symrel.classroom.wording import addressee, out_of, rounded
 from symrel.exercises.marking import slip_name
 from symrel.exercises.schema import in_language
-from symrel.language import Message, escape, number, say
+from symrel.language import Message, escape, say
 
 FORMAT = 1
 _COMMONEST = 3
@@ -111,7 +111,7 @@ class Report(Shown):
                 item.label,
                 round(100 * item.mean),
                 *item.outcomes.values(),
-                "—" if item.discrimination is None else number(round(item.discrimination, 2)),
+                "—" if item.discrimination is None else round(item.discrimination, 2),
             ]
             for item in self._items
         ]
@@ -136,7 +136,14 @@ class Report(Shown):
 
     def _problems(self) -> Iterator[str]:
         rows = [["—", escape(str(stray))] for stray in self._strays]
-        rows += [[escape(student), escape(problem)] for student, problem in self.problems.items()]
+        rows += [
+            [
+                addressee(r.student.id, r.student.name) if r.student.name else escape(r.student.id),
+                escape(problem),
+            ]
+            for r in self._results
+            if (problem := self.problems.get(r.student.id))
+        ]
         if rows:
             yield table([say("report.student"), say("report.problem")], rows[:_MOST_LISTED])
         if len(rows) > _MOST_LISTED:

@@ -27,14 +27,17 @@ _HEADERS = {
     "sis_login_id": "sis login id|id de login sis|id de login do sis",
     "section": "section|secao|turma",
     "last": "last name|surname|family name|sobrenome|ultimo nome",
-    "name": "full name|nome completo|name|student name|student|nome do aluno|nome|aluno|aluna|estudante",
+    "name": (
+        "full name|nome completo|name|student name|student|nome do aluno|nome do aluno a|nome do a aluno a"
+        "|nome aluno|nome do estudante|nome do discente|nome|aluno|aluna|aluno a|estudante|discente"
+    ),
     "first": "first name|given name|primeiro nome",
 }
 _IDS = ("id", "idnumber", "username", "email", "sis_user_id", "sis_login_id")  # the first one filled is used
 _ACCOUNTS = (*_IDS[1:], "section")
-# Rows of a Canvas gradebook that are not students.
-_NOT_STUDENTS = ("points possible", "pontos possiveis", "student test", "test student", "testar aluno")
-_DEVICES = re.compile(r"(?i)(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)")
+# Rows of a Canvas gradebook that are not students, with their words sorted.
+_NOT_STUDENTS = ("points possible", "pontos possiveis", "student test", "aluno testar", "aluno de teste")
+_DEVICES = re.compile(r"(?i)(?:con|prn|aux|nul|(?:com|lpt)[\d¹²³])(?:\.|$)")
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,7 @@ def _student(records: Records, row: Row, path: str) -> Student | None:
     name = given if whole else f"{given} {cells['last']}".strip()
     identity = next(filter(None, (cells[role] for role in _IDS)), "")
     identity = re.sub(r"^(\d+)\.0$", r"\1", identity)  # a whole number that was stored as a float
-    if fold(name) in _NOT_STUDENTS and "section" in records.columns:
+    if "section" in records.columns and " ".join(sorted(fold(name).split())) in _NOT_STUDENTS:
         return None
     if not (identity or name) or (identity.startswith("#") and not name):
         return None

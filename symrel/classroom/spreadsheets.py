@@ -8,15 +8,17 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from symrel.data.spreadsheets import Grid
 from symrel.data.tables import Row, Table, delimited, fold, read_table
 from symrel.errors import DataError
+from symrel.language import get_language
 
 Names = Mapping[str, str]  # each column's role, and the headers it goes by, parted by |
 
 _TITLES = 30  # rows that may stand above the header
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 _NUMBER = re.compile(r"-\d+(?:\.\d+)?(?:e[+-]?\d+)?")
-_GUARD = re.compile(r"^'(?=[=+@-])")
+_GUARD = re.compile(r"^'(?=[=+@.,\d-])")
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,17 @@ def read_records(
         _, divided, mark = max(found, default=(0, False, ","))
         return delimited(text, mark if divided else None)
 
-    table = read_table(path, split=split, useful=lambda grid: header_of(list(filter(any, grid))) is not None)
+    def useful(grid: Grid) -> bool:
+        return header_of(list(filter(any, grid))) is not None
+
+    try:
+        table = read_table(path, split=split, useful=useful)
+    except DataError as error:
+        if error.message.key == "files.many_sheets":  # there is no option here to choose one
+            raise DataError("files.one_sheet", path=os.fspath(path), **error.message.arguments) from None
+        if "path" in error.message.arguments:
+            raise
+        raise DataError("files.in_file", path=os.fspath(path), problem=error.message) from None
     at = header_of([row.cells for row in table.rows])
     if at is None:
         raise DataError(refusal, path=os.fspath(path), found=[cell[:30] for cell in table.rows[0].cells[:8]])
@@ -72,14 +84,25 @@ def _columns(header: Sequence[str], names: Names) -> dict[str, int]:
     return columns
 
 
-def csv_text(rows: Iterable[Sequence[str | float | None]]) -> str:
-    buffer = io.StringIO()
-    csv.writer(buffer).writerows([_cell(cell) for cell in row] for row in rows)
+def csv_text(rows: Iterable[Sequence[str | float | None]], delimiter: str = ",") -> str:
+    """Semicolons go with a decimal comma."""
+    buffer, mark = io.StringIO(), "," if delimiter == ";" else "."
+    csv.writer(buffer, delimiter=delimiter).writerows([_cell(cell, mark) for cell in row] for row in rows)
     return buffer.getvalue()
 
 
-def _cell(cell: str | float | None) -> str:
+def editable_csv(rows: Iterable[Sequence[str | float | None]], delimiter: str | None = None) -> str:
+    """For Excel to open by a double click: it needs the BOM for accents, and in Brazil semicolons."""
+    return "\ufeff" + csv_text(rows, delimiter or (";" if get_language() == "pt" else ","))
+
+
+def as_typed(text: str) -> str:
+    """With an apostrophe, if a spreadsheet would save it again as another number or as a date."""
+    return f"'{text}" if re.fullmatch(r"[\d.,][\d\s.,/:%eE+-]*", text) else text
+
+
+def _cell(cell: str | float | None, mark: str) -> str:
     """A spreadsheet would run text that starts as a formula does, so it gets an apostrophe."""
     if not isinstance(cell, str):
-        return "" if cell is None else f"{cell:.4f}".rstrip("0").removesuffix(".")
+        return "" if cell is None else f"{cell:.4f}".rstrip("0").removesuffix(".").replace(".", mark)
     return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA) and not _NUMBER.fullmatch(cell) else cell

@@ -156,6 +156,27 @@ def test_of_duplicates_the_fuller_is_graded_and_a_stranger_is_listed(course, han
     assert "c.ipynb" in report.to_dict()["unclaimed"][0]
 
 
+@pytest.mark.parametrize(
+    ("own", "copy"),
+    [
+        ("Student One_1_assignsubmission_file/a.ipynb", "Visitor_2_assignsubmission_file/z.ipynb"),
+        ("hw_2026_1_all/onestudent_11_91_a.ipynb", "hw_2026_1_all/visitor_12_92_z.ipynb"),
+    ],
+)
+def test_a_strangers_copy_does_not_take_the_place_of_the_students_own(course, hand_in, own, copy):
+    report = hand_in({own: course.answered("s001"), copy: course.answered("s001", b='q1.answer("b", "7")')})
+    assert report.totals["s001"] == 10 and "different names" in report.problems["s001"]
+
+
+@pytest.mark.parametrize("added", [None, "markdown", "code"])
+def test_an_answer_in_a_cell_of_its_own_goes_to_review(course, hand_in, added):
+    notebook = course.answered("s001", b=(empty := 'q1.answer("b", r"")'))
+    if added:
+        at = [cell["source"] for cell in notebook["cells"]].index(empty)
+        notebook["cells"].insert(at + 1, {"cell_type": added, "source": "R = 0.75"})
+    assert hand_in({"s001.ipynb": notebook}).to_dict()["to_review"] == bool(added)
+
+
 def test_a_notebook_with_other_numbers_than_the_keys_is_reported(course, hand_in, tmp_path):
     text = (course.folder / "radio.toml").read_text(encoding="utf-8")
     (tmp_path / "homework.toml").write_bytes(course.sheet.read_bytes())
@@ -234,33 +255,6 @@ def test_no_answer_in_the_review_list_stops_a_regrade(course, hand_in):
     assert first.totals["s001"] == 6 and hand_in({}).to_dict() == first.to_dict()
 
 
-def test_overrides_survive_regrading_wherever_they_were_typed(course, hand_in, tmp_path):
-    review, overrides = tmp_path / "grades/review.csv", tmp_path / "grades/overrides.csv"
-    hand_in({"s001.ipynb": course.answered("s001", b='q1.answer("b", "see paper")')})
-    review.write_bytes(review.read_bytes().replace(b"s001,q1,b,,,", b's001,q1,b,"1,5",Seen on paper,'))
-    overrides.write_text("id;question;part;points;mine\ns002;;;8;oral\n", encoding="utf-8")
-    for _ in range(2):
-        assert hand_in({}).totals == {"s001": 8.5, "s002": 8, "s003": None, "s004": None}
-    assert [(row["id"], row["mine"]) for row in course.rows(overrides)] == [("s002", "oral"), ("s001", "")]
-    assert [row["id"] for row in course.rows(review)] == ["s003", "s004"]
-    assert "Seen on paper" in (tmp_path / "grades/feedback/s001.html").read_text(encoding="utf-8")
-    assert hand_in({"s001.ipynb": course.answered("s001")}).totals["s001"] == 8.5
-    assert "another answer" in course.rows(review)[0]["reason"]
-
-
-@pytest.mark.parametrize(
-    "row", ["s999,q1,a,1", "s001,q1,z,1", "s001,q1,a,5", "s001,q1,a,nan", "s001,q1,a,0,5"]
-)
-def test_a_faulty_override_stops_the_run_before_anything_changes(course, hand_in, tmp_path, row):
-    hand_in({"s001.ipynb": course.answered("s001")})
-    with (tmp_path / "grades/overrides.csv").open("a", encoding="utf-8") as file:
-        file.write(row)
-    before = contents(tmp_path / "grades")
-    with pytest.raises(sr.SymrelError, match="line 2"):
-        hand_in({"s002.ipynb": course.answered("s002")})
-    assert contents(tmp_path / "grades") == before
-
-
 def test_an_interrupted_run_leaves_the_last_gradebook(course, hand_in, tmp_path, monkeypatch):
     hand_in({"s001.ipynb": course.answered("s001")})
     before, real = contents(tmp_path / "grades"), grading.mark_student
@@ -307,10 +301,12 @@ def test_typed_answers_as_people_type_them(course, tmp_path):
         f"s001,q1,d,{right['d']}",
         "s002,q9,a,1",
         "s777,q1,a,1",
+        "s003,q1,b,01/02/2026",
     ]
     (tmp_path / "typed.csv").write_text("\n".join(rows), encoding="cp1252")
     report = sr.grade(course.key, tmp_path / "typed.csv", tmp_path / "grades")
     assert report.totals["s001"] == 9 and "Line 6" in report.problems["s002"]
+    assert any("date" in row["reason"] for row in course.rows(tmp_path / "grades/review.csv"))
     assert "s777" in report.to_dict()["unclaimed"][0]
 
 

@@ -82,3 +82,11 @@ def test_every_id_has_its_own_safe_file_name():
         assert not set(name) & set("/\\:") and ".." not in name and len(name) < 80
         assert name.partition(".")[0].lower() not in ("", "con", "nul")
     assert Student("a.b@example.org").file == "a.b@example.org"
+
+
+def test_a_brazilian_export_keeps_its_names_and_drops_the_test_student(tmp_path):
+    path = tmp_path / "turma.csv"
+    path.write_text(
+        "Nome do Aluno(a);Matrícula;Turma\nEstudante Um;7;A\naluno, Testar;8;A\n", encoding="cp1252"
+    )
+    assert [(each.id, each.name) for each in read_roster(path)] == [("7", "Estudante Um")]

@@ -35,6 +35,8 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 def moodle_xml(plan: Plan, count: int, solutions: bool) -> bytes:
     quiz = ElementTree.Element("quiz")
     for question in plan.questions:
+        if not any(question.points.values()):
+            raise ExerciseError("export.no_points", question=question.id)
         names = [plain(plan.title), f"{question.id} {question.source['name']}"]
         path = "/".join(["$course$/top", *(name.replace("/", "//") for name in names)])
         _text(ElementTree.SubElement(quiz, "question", type="category"), "category", path)
@@ -74,6 +76,8 @@ def _body(question: Question, variant: Variant) -> str:
 def _gaps(key: Key, weight: int, name: str) -> Iterator[str]:
     """Of a part that asks for working, only the result is asked."""
     kind, unit = key.get("final", key["kind"]), html.escape(translated(key["unit"]) or "")
+    if key["kind"] == "working":
+        yield _html(say("export.only_result"))
     if kind == "formula":
         if (found := probe(key)) is None:
             raise ExerciseError("export.no_point", part=name)
@@ -85,6 +89,7 @@ def _gaps(key: Key, weight: int, name: str) -> Iterator[str]:
         options = (f"{'=' * (each == key['value'])}{_in_gap(option_label(each))}" for each in key["options"])
         gaps = [f"{{{weight}:MULTICHOICE:{'~'.join(options)}}}"]
     elif kind == "line":
+        yield _html(f"*{statement.instruction(key)}*")
         gaps = [f"{{{weight}:NUMERICAL:={key['value']}:0}}"]
     elif kind == "table":
         slips = [slip for slip in key["slips"] if len(slip["value"]) == len(key["value"])]

@@ -35,7 +35,8 @@ def probe(key: Key) -> Probe | None:
             moved = (_value(formula, point | {s: 2 * point[s]}) for s in formula.free_symbols)
             flat = sum(other is None or math.isclose(other, value, rel_tol=0.1) for other in moved)
             ordinary = 1e-3 < abs(value) < 1e5 and not math.isclose(abs(value), 1, rel_tol=0.1)
-            found.append((flat + (not ordinary), point, value))
+            alike = len(set(point.values())) < len(point)  # then one letter for another would not show
+            found.append((flat + (not ordinary) + alike, point, value))
             if sum(not faults for faults, _, _ in found) == _ENOUGH:
                 break
     fewest = min((faults for faults, _, _ in found), default=0)

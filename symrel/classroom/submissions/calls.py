@@ -15,6 +15,8 @@ from symrel.exercises.reading import LONGEST, as_text
 _MOST_CALLS = 300
 _MOST_BRACKETS = 60  # tried as the end of a call, in a cell that is not Python
 _CALL = re.compile(r"(?<!\w)(\w{1,40}) *\. *answer *\(")
+_EMPTY = re.compile(r"""\w{1,40}\.answer\("\w+", *r?""\)""")
+_MAGIC = re.compile(r"^[%!](?!.*answer).*$", re.MULTILINE)  # a line for IPython, such as %pip install
 _QUOTES = "\"'“”‘’´`"
 _LOOSE = re.compile(
     rf"\s*(?:part\s*=\s*)?[{_QUOTES}]*\(?(\w+)\)?[{_QUOTES}]*\s*[,;]?\s*(?:answer\s*=\s*)?(?:[rR](?=[{_QUOTES}]))?(.*)",
@@ -55,18 +57,25 @@ class Call:
 def calls_in(source: str) -> list[Call]:
     """In the order in which they are written."""
     tree = _parsed(source)
+    if tree is None and (tree := _parsed(plain := _MAGIC.sub("", source))):
+        source = plain
     pieces = list(_pieces(source)) if tree is None or "#" in source else []
     commented = [replace(_alone(piece), kind="aside") for hidden, piece in pieces if hidden]
     if tree is None:
-        return [*commented, *(_alone(piece) for hidden, piece in pieces if not hidden)]
+        calls = [_alone(piece) for hidden, piece in pieces if not hidden]
+        return _or_beside(calls, commented, _EMPTY.sub("", source))
     nodes = [node for node in ast.walk(tree) if _is_answer(node)]
     nodes = sorted(nodes, key=lambda node: (node.lineno, node.col_offset))[:_MOST_CALLS]
     constants = _constants(tree)
     calls = [_call(node, source, constants) for node in nodes]
-    if len(calls) == 1 and not (calls[0].text or commented):
-        # A first line of comment is ours. Anything else may be the answer, in the wrong place.
-        beside = re.sub(r"\A#.*\n", "", source.replace(_code(nodes[0], source), "")).strip("#; \n")
-        return [replace(calls[0], text=beside, kind="aside")] if beside else calls
+    return _or_beside(calls, commented, source.replace(_code(nodes[0], source), "") if nodes else "")
+
+
+def _or_beside(calls: list[Call], commented: list[Call], rest: str) -> list[Call]:
+    """What else is in the cell of an empty call may be the answer. A first line of comment is ours."""
+    beside = re.sub(r"\A#.*\n", "", rest).strip("#; \n")
+    if len(calls) == 1 and beside and not (calls[0].text or commented):
+        return [replace(calls[0], text=beside, kind="aside")]
     return [*commented, *calls]
 
 

@@ -22,6 +22,9 @@ LONGEST_CELL = 200_000  # characters
 
 _IDENTITY = re.compile(r"""\b(assignment|student) *= *("(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*')""")
 _TRACE = re.compile(rb'student=\\"([^"\\]{1,200})\\"')
+_OURS = re.compile(
+    r"\A(?:\*\*\(\w+\)\*\*|## \d+\. )|\. *(?:answer|form) *\("
+)  # a prompt, a heading or a call
 _OPENS_WITH_CALL = re.compile(r"^[\s`#]*(?=q\d+\.answer\()")
 
 
@@ -87,6 +90,7 @@ class _Reader:
         self.calls: dict[Place, list[tuple[int, Call]]] = defaultdict(list)
         self.records: dict[Place, list[tuple[int, str]]] = defaultdict(list)
         self.strays: list[str] = []
+        self.left_empty: tuple[int, Place] | None = None  # the last cell with an empty call, and its part
 
     def note(self, identity: dict[str, Any]) -> None:
         for role, names in (("student", self.notebook.students), ("assignment", self.notebook.assignments)):
@@ -97,6 +101,10 @@ class _Reader:
     def read(self, place: int, cell: dict[str, Any]) -> None:
         source = cell.get("source")
         source = "".join(map(str, source)) if isinstance(source, list) else str(source or "")
+        if self.left_empty and self.left_empty[0] == place - 1 and not _OURS.search(source[:LONGEST_CELL]):
+            question, part = self.left_empty[1]
+            if text := tidy(source):  # perhaps the answer, in a cell of its own
+                self.calls[question, part].append((place, Call(question, part, text, "aside")))
         if cell.get("cell_type") == "code":
             self._read_code(place, source)
         elif opening := _OPENS_WITH_CALL.match(source):  # one key turns an answer's cell into text
@@ -126,7 +134,9 @@ class _Reader:
             where = re.fullmatch(r"[qQ]\d+", call.question) and self.plan.place(call.question, call.part)
             if where and call.text:
                 self.calls[where].append((place, call))
-            elif not where and (call.text or call.part) and call.kind != "aside":
+            elif where:
+                self.left_empty = place, where
+            elif (call.text or call.part) and call.kind != "aside":
                 self.strays.append(tidy(f"{call.question}.answer({call.part[:40]}, …)"))
 
     def finish(self) -> Notebook:

@@ -24,10 +24,22 @@ def collect(key: Key, notebooks: Iterable[Notebook]) -> tuple[dict[str, Work], l
     for notebook in notebooks:
         if owner := _owner(notebook, directory, common):
             owned[owner.id].append(notebook)
-        elif not notebook.attachment or _MOODLE.search(notebook.file) or notebook.file.endswith(".zip"):
+        elif not notebook.attachment or _sender(notebook.file) or notebook.file.endswith(".zip"):
             strays.append(Message("submissions.nobody", file=notebook.file))
     entries = [entry for entry in key.entries if entry.student.id in owned]
-    return {each.student.id: _work(each, owned[each.student.id], key) for each in entries}, strays
+    works = {each.student.id: _work(each, owned[each.student.id], key, directory) for each in entries}
+    return works, strays
+
+
+def _canvas(path: str) -> re.Match[str] | None:
+    """A folder such as "hw_2026_1_late" looks like Canvas's too, so the file's own name comes first."""
+    return _CANVAS.match(re.sub(r"(?i)\.zip/.*", ".zip", path).rpartition("/")[2]) or _CANVAS.search(path)
+
+
+def _sender(path: str) -> str | None:
+    """The name under which Moodle or Canvas filed it."""
+    found = _MOODLE.search(path) or _canvas(path)
+    return found[1] if found else None
 
 
 def _common_folders(notebooks: Iterable[Notebook]) -> set[str]:
@@ -57,7 +69,7 @@ def _senders(path: str, steps: list[str], directory: Directory) -> Iterator[list
     """Those whom the path points to, from the surest sign to the least sure."""
     if moodle := _MOODLE.search(path):
         yield directory.by_name(moodle[1])
-    elif canvas := _CANVAS.search(path):
+    elif canvas := _canvas(path):
         named, numbered = directory.by_name(canvas[1]), directory.by_id(canvas[3])
         # A short number in a file's name may be an id by chance.
         yield [numbered] if numbered and (numbered in named or (not named and len(canvas[3]) > 2)) else named
@@ -73,18 +85,24 @@ def _mentioned(steps: list[str], directory: Directory) -> list[Student]:
     return list({student.id: student for word in words if (student := directory.by_id(word))}.values())
 
 
-def _work(entry: Entry, files: list[Notebook], key: Key) -> Work:
-    """Of several notebooks, the one with most answers is graded, and of those the last by name."""
+def _work(entry: Entry, files: list[Notebook], key: Key, directory: Directory) -> Work:
+    """Of several notebooks, the one with most answers is graded, and of those the last by name.
+
+    What the student sent comes before any copy of their notebook that a stranger sent.
+    """
     notebooks = [each for each in files if not each.attachment] or files
     faults = [_faults(each, entry.student, key) for each in notebooks]
     usable = [each for each, found in zip(notebooks, faults, strict=True) if not found]
     problems = [fault for found in faults for fault in found][:5]
     if not usable:
         return Work(None, problems)
-    chosen = max(usable, key=lambda each: (each.written_in, each.file.lower().replace(".ipynb", "")))
+    own = [each for each in usable if entry.student in next(_senders(each.file, [], directory), [])]
+    chosen = max(own or usable, key=lambda each: (each.written_in, each.file.lower().replace(".ipynb", "")))
     if len(usable) > 1:
         problems.append(Message("submissions.duplicate", count=len(usable), file=chosen.file))
-    canvas = _CANVAS.search(chosen.file)
+    if len(senders := sorted({name for each in usable if (name := _sender(each.file))})) > 1:
+        problems.append(Message("submissions.senders", names=senders[:5]))
+    canvas = _canvas(chosen.file)
     return Work(chosen.answers, [*problems, *_warnings(chosen, entry)], bool(canvas and canvas[2]))
 
 

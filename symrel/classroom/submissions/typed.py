@@ -1,13 +1,14 @@
 """Answers typed in a table, with a row for each: id, question, part, answer."""
 
 import os
+import re
 from collections import defaultdict
 
 from symrel.classroom.key import Key
 from symrel.classroom.plan import Place
 from symrel.classroom.roster import ID_HEADERS, Directory
 from symrel.classroom.spreadsheets import Records, read_records
-from symrel.classroom.submissions.work import Work, among, tidy
+from symrel.classroom.submissions.work import Answer, Work, among, tidy
 from symrel.data.tables import Row
 from symrel.errors import DataError
 from symrel.language import Message
@@ -18,6 +19,7 @@ HEADERS = {
     "part": "part|item|parte|alinea",
     "answer": "answer|resposta|response",
 }
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4}")
 
 
 def read_typed(key: Key, path: str | os.PathLike[str]) -> tuple[dict[str, Work], list[Message]]:
@@ -42,10 +44,17 @@ def read_typed(key: Key, path: str | os.PathLike[str]) -> tuple[dict[str, Work],
         elif place and (text := tidy(_answer(records, row))):
             texts[student.id][place].append(text)
     for name, work in works.items():
-        work.answers = {place: among(given[-1], given) for place, given in texts[name].items()}
+        work.answers = {place: _last(given) for place, given in texts[name].items()}
         if not work.answers:
             work.problems.append(Message("submissions.no_answers", file=os.path.basename(path)))
     return works, list(strays.values())
+
+
+def _last(given: list[str]) -> Answer:
+    """A spreadsheet stores 1/2 as a date, which would read as a subtraction or a division."""
+    if _DATE.fullmatch(given[-1]):
+        return Answer(given[-1], Message("submissions.spoilt"), guess=True)
+    return among(given[-1], given)
 
 
 def _answer(records: Records, row: Row) -> str:

@@ -51,3 +51,12 @@ def test_an_authors_text_stays_text_and_solutions_come_if_asked(course, tmp_path
 def test_refusals(course, tmp_path, name, variants):
     with pytest.raises(sr.SymrelError, match=r"Moodle|from 1 to"):
         sr.export(course.sheet, tmp_path / name, variants=variants)
+
+
+def test_a_question_worth_nothing_is_refused_as_moodle_needs_a_gap(tmp_path):
+    sheet = tmp_path / "sheet.toml"
+    sheet.write_text(
+        'format = 1\ntitle = "t"\n[[exercise]]\nname = "radar-constant-rate"\npoints = 0', "utf-8"
+    )
+    with pytest.raises(sr.SymrelError, match="q1"):
+        sr.export(sheet, tmp_path / "q.xml")

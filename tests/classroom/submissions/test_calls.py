@@ -42,6 +42,8 @@ from symrel.classroom.submissions.calls import calls_in
         ('x = 1\nx += 1\nq1.answer("a", x)', "x", "computed"),
         ('# q1.answer("a", r"3")', "3", "aside"),
         ('q1.answer("a", r"")\n0.5', "0.5", "aside"),
+        ('q1.answer("a", r"")\n2t e^(-t)', "2t e^(-t)", "aside"),
+        ('%pip install symrel\nmine = "t"\nq1.answer("a", mine)', "t", "literal"),
         ('# Our own note.\nq1.answer("a", r"")', "", "literal"),
     ],
 )
