@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from symrel.algebra.numeric import compile_formulas
+from symrel.algebra.numeric import compile_formulas, vectorise
 from symrel.algebra.printing import Math
 from symrel.data.sample import Sample
 from symrel.errors import FitError
@@ -66,6 +66,7 @@ class Likelihood:
     `ranges` holds what the model allows, less what would leave an observation outside the support.
     `hint`, if given, is where a search should begin.
     `edges` maps the place of a parameter that moves the support to the value at which it meets the data.
+    `tangled` lists the ends that move with several parameters: each as a function, its limit and its side.
     """
 
     def __init__(self, model: Any, sample: Sample, hint: np.ndarray | None = None) -> None:
@@ -76,8 +77,11 @@ class Likelihood:
         self.groups = _groups(model, sample, self.symbols)
         self.ranges: list[Range] = list(self.declared)
         self.edges: dict[int, float] = {}
+        self.tangled: list[tuple[Callable, float, int]] = []
         for end, limit, side in zip(model.support, check_inside(model, sample), (-1, 1), strict=True):
-            if end.free_symbols and math.isfinite(limit):
+            if len(moving := end.free_symbols) > 1:
+                self.tangled.append((_compile_end(end, self.symbols), limit, side))
+            elif moving and math.isfinite(limit):
                 self._limit_by_data(end, limit, side)
 
     def _limit_by_data(self, end: sp.Expr, limit: float, side: int) -> None:
@@ -102,7 +106,10 @@ class Likelihood:
         return float(self.values(theta[None])[0])
 
     def allows(self, theta: np.ndarray) -> Any:
-        return self._allowed(*theta.T)[0] if self._allowed else True
+        allowed = self._allowed(*theta.T)[0] if self._allowed else True
+        for end, limit, side in self.tangled:  # an end that lies on the data may miss them by rounding
+            allowed = allowed & (side * (end(*theta.T) - limit) >= -1e-13 * np.abs(theta).max(axis=-1))
+        return allowed
 
     def derivatives(self, theta: np.ndarray, free: Sequence[int]) -> tuple[float, np.ndarray, np.ndarray]:
         """ℓ, and its score and Hessian in the parameters at the places `free`."""
@@ -212,11 +219,16 @@ def _compile_conditions(conditions: tuple, parameters: tuple) -> Callable | None
 
 
 @lru_cache(maxsize=256)
+def _compile_end(end: sp.Expr, parameters: tuple) -> Callable:
+    return vectorise(end, parameters)
+
+
+@lru_cache(maxsize=256)
 def _solve_end(end: sp.Expr, parameters: tuple) -> tuple[int, Callable, bool]:
     """The parameter that moves this end of the support, its value given the end, and whether it raises it."""
-    symbol, *others = end.free_symbols
+    (symbol,) = end.free_symbols
     place = sp.Dummy(real=True)
-    solved = None if others else solve([end - place], [symbol])
+    solved = solve([end - place], [symbol])
     solution = compile_formulas(solved, [place]) if solved else None
     rising = end.diff(symbol).is_positive
     if solution is None or rising is None:

@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 
 from symrel.errors import FitError
+from symrel.inference.fitting.ends import ByItsEnds
 from symrel.inference.fitting.likelihood import Likelihood, density
 from symrel.inference.fitting.newton import Climb, climb
 from symrel.inference.fitting.start import guesses, starting_points
@@ -22,16 +23,38 @@ _KNOTS = 40  # places tried at once for a parameter at which the density breaks
 
 
 def maximise(likelihood: Likelihood) -> Climb:
+    if likelihood.tangled:
+        return _by_its_ends(likelihood)
     with np.errstate(all="ignore"):
         _check_informative(likelihood)
         _check_ends(likelihood)
         found = _search(likelihood, {})
     if found and found.ending == "summit":
+        _check_enough_times(likelihood)
         return found
     largest = max(np.abs(group.columns).max() for group in likelihood.groups)
     if largest and not 1e-100 < largest < 1e100:
         raise FitError("fit.extreme_unit", time=float(largest))
     raise _no_estimate(likelihood, found) if found else FitError("fit.no_start")
+
+
+def _by_its_ends(likelihood: Likelihood) -> Climb:
+    """Search over the ends of the support, then return to the model's own parameters."""
+    model = ByItsEnds(likelihood.model)
+    found = maximise(Likelihood(model, likelihood.sample))
+    ends = {
+        place for place, symbol in enumerate(likelihood.symbols) if moves_an_end(likelihood.model, symbol)
+    }
+    # Once one end lies on the data, none of the parameters that make the ends has a score equation.
+    free = found.free if ends <= set(found.free) else [place for place in found.free if place not in ends]
+    with np.errstate(all="ignore"):
+        theta = model.original(found.theta)
+        _, score, hessian = likelihood.derivatives(theta, free)
+    return Climb("summit", theta, found.loglik, free, score, hessian, np.zeros(len(free)))
+
+
+def moves_an_end(model: Any, symbol: sp.Symbol) -> bool:
+    return any(end.has(symbol) for end in model.support)
 
 
 def knots(model: Any) -> list[int]:
@@ -159,6 +182,14 @@ def _check_informative(likelihood: Likelihood) -> None:
         raise FitError("fit.no_failures")
     if not (failures or right or spans) or not likelihood.groups:
         raise FitError("fit.no_survivors")
+
+
+def _check_enough_times(likelihood: Likelihood) -> None:
+    """Inspections tell only R at their times, and so cannot fix more parameters than there are times."""
+    if not likelihood.sample.counted.failures:
+        times = np.unique(np.concatenate([column for group in likelihood.groups for column in group.columns]))
+        if len(times) < len(likelihood.names):
+            raise FitError("fit.not_identified", names=list(likelihood.names))
 
 
 def _check_ends(likelihood: Likelihood) -> None:

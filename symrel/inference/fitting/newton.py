@@ -12,6 +12,7 @@ from symrel.inference.fitting.ranges import Range, coordinates, in_coordinates, 
 _MOST_STEPS = 250
 _LONGEST = 2.5  # step in a logarithmic coordinate
 _SINGULAR = 1e-11  # an eigenvalue of the information, scaled to a unit diagonal
+_DOUBTFUL = 1e-3  # up to here, it may come only from standing a hair off a level ridge
 
 
 class Climb(NamedTuple):
@@ -64,8 +65,12 @@ def climb(likelihood: Likelihood, start: np.ndarray, free: list[int], *, rough: 
             theta = theta.copy()
             theta[free] = points(ranges, u + step)
             felt = np.all((curvature.diagonal() < -1e-7) | ~bounded)
-            return ended(
-                "summit" if felt and ascent(ranges, 0 * score, hessian)[1] > _SINGULAR else "plateau"
+            bent = ascent(ranges, 0 * score, hessian)[1]
+            if not (felt and bent > _SINGULAR):
+                return ended("plateau")
+            summit = ended("summit")
+            return (
+                summit if rough or bent > _DOUBTFUL or _falls_away(likelihood, summit) else ended("plateau")
             )
         floor = value - (1e-7 + 1e-13 * abs(value) if gain < 1e-5 else 0)
         for halvings in range(50):
@@ -82,3 +87,20 @@ def climb(likelihood: Likelihood, start: np.ndarray, free: list[int], *, rough: 
         if idle > 15 or effort > 2 * _MOST_STEPS:
             break
     return ended("plateau" if gain < 1e-4 else "rising")
+
+
+def _falls_away(likelihood: Likelihood, top: Climb) -> bool:
+    """Whether the profile likelihood falls on both sides, in the parameter that is least well fixed."""
+    ranges = [likelihood.ranges[place] for place in top.free]
+    curvature = -in_coordinates(ranges, top.theta[top.free], 0 * top.score, top.hessian)[1]
+    alone = curvature.diagonal() ** -0.5  # each standard error, were the other parameters known
+    inflation = np.linalg.inv(curvature * np.outer(alone, alone))
+    i = int(inflation.diagonal().argmax())
+    along = inflation[i] * alone / inflation[i, i] * min(math.sqrt(inflation[i, i]), 1000)
+    along /= max(1, np.abs(along * [one.bounded for one in ranges]).max() / 0.3)
+    for side in (-1, 1):
+        theta = top.theta.copy()
+        theta[top.free] = points(ranges, coordinates(ranges, theta[top.free]) + side * along)
+        if climb(likelihood, theta, top.free[:i] + top.free[i + 1 :]).loglik > top.loglik - 1e-8:
+            return False
+    return True

@@ -14,6 +14,7 @@ from symrel.algebra.printing import Math, latex, table
 from symrel.algebra.printing.numerals import comma
 from symrel.errors import FitError
 from symrel.inference.fitting.likelihood import Likelihood, density
+from symrel.inference.fitting.maximum import moves_an_end
 from symrel.inference.fitting.newton import Climb
 from symrel.inference.fitting.results import Fit, LikelihoodFit
 from symrel.inference.tabulation import display, rounded
@@ -67,8 +68,10 @@ class Written(str):
 def _log_likelihood(fit: Fit, likelihood: Likelihood, summit: Climb) -> Iterator[str]:
     model, parts = likelihood.model, fit.sample.counted
     t, f = latex(model.variable), "p" if model.discrete else "f"
-    yield say("fit.contributions_censored" if not fit.sample.complete else "fit.contributions")
-    yield display(rf"{f}({t}) = {latex(density(model), decimals=True)}")
+    kinds = "" if fit.sample.complete else "_censored" if parts.failures else "_all_censored"
+    yield say(f"fit.contributions{kinds}")
+    if parts.failures:
+        yield display(rf"{f}({t}) = {latex(density(model), decimals=True)}")
     if not fit.sample.complete:
         yield display(rf"R({t}) = {latex(model.formula('reliability'), decimals=True)}")
     terms = (rf"{f}({t}_i)", rf"R({t}_j)", rf"\left(1 - R({t}_k)\right)", r"\left(R(a_m) - R(b_m)\right)")
@@ -129,7 +132,19 @@ def _with_data(likelihood: Likelihood, summit: Climb) -> sp.Expr | None:
                 weights[rest] += float(number) * (vectorise(of_data, [t])(part.values) @ part.counts)
     if not math.isclose(check, summit.loglik, rel_tol=1e-6, abs_tol=1e-6):
         return None
-    return total + sp.Add(*(_times(weight, rest) for rest, weight in weights.items() if weight))
+    return total + sp.Add(*(_times(weight, rest) for rest, weight in _merged(weights).items() if weight))
+
+
+def _merged(weights: dict[sp.Expr, float]) -> dict[sp.Expr, float]:
+    """Multiply out where that leaves fewer terms: n ln α + n(β − 1) ln α is nβ ln α."""
+    merged = defaultdict(float, weights)
+    for rest in weights:
+        pieces = [term.as_coeff_Mul() for term in sp.Add.make_args(sp.expand_mul(rest))]
+        if any(other != rest and merged.get(other) == -float(k) * merged[rest] for k, other in pieces):
+            weight = merged.pop(rest)
+            for k, other in pieces:
+                merged[other] += float(k) * weight
+    return merged
 
 
 def _log_terms(formula: sp.Expr, t: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr]]:
@@ -149,11 +164,17 @@ def _times(value: float, factor: sp.Expr) -> sp.Expr:
 
 
 def _irregular(likelihood: Likelihood, summit: Climb) -> Iterator[str]:
+    model = likelihood.model
+    together = [s for s in likelihood.symbols if likelihood.tangled and moves_an_end(model, s)]
+    if together and likelihood.symbols.index(together[0]) not in summit.free:
+        values = dict(zip(likelihood.symbols, summit.theta.tolist(), strict=True))
+        lower, upper = (Math(float(end.xreplace(values))) for end in model.support)
+        yield say("fit.held_ends", symbols=[Math(s) for s in together], lower=lower, upper=upper)
     for place, symbol in enumerate(likelihood.symbols):
-        if place not in summit.free:
+        if place not in summit.free and symbol not in together:
             kind = "integer" if symbol.is_integer else "edge" if place in likelihood.edges else "knot"
             yield say(f"fit.held_{kind}", symbol=Math(symbol), value=Math(float(summit.theta[place])))
-        elif place in likelihood.edges:
+        elif place in summit.free and (place in likelihood.edges or symbol in together):
             yield say("fit.local", symbol=Math(symbol))
 
 

@@ -40,7 +40,7 @@ def test_hard_fits(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("one_failure_last", "shape grows"), ("zero_time", "dead on arrival")]
+    ("name", "cause"), [("one_failure_last", "“shape” grows"), ("zero_time", "dead on arrival")]
 )
 def test_hard_refusals(name, cause):
     with pytest.raises(FitError, match=cause):
@@ -221,22 +221,68 @@ def test_a_large_sample_gives_the_exact_solution():
         (sr.Weibull, sr.Sample(left_censored=[5, 9]), "already failed"),
         (sr.Weibull, [-1, 2, 3], "impossible under this model"),
         (sr.Weibull, [7, 7, 7], "No estimate"),
-        (sr.Normal, [7], "sigma approaches 0"),
+        (sr.Normal, [7], "“sigma” approaches 0"),
         (sr.Lognormal, sr.Sample(right_censored=[1, 2], left_censored=[8, 9]), "No .*estimate"),
         (sr.Poisson, [1, 2.5], "whole numbers"),
-        (sr.Poisson, [0, 0], "mean approaches 0"),
+        (sr.Poisson, [0, 0], "“mean” approaches 0"),
         (lambda: sr.Weibull(shape=2, scale=3), TIMES, "nothing to fit"),
         (lambda: TIMES, TIMES, "A model is needed"),
         (lambda: sr.Lifetime(hazard="a + b"), TIMES, "many values of a, b"),
-        (lambda: sr.Lifetime(hazard="a + b*t"), [1, 2, 3, 5, 300], "b approaches 0"),
+        (lambda: sr.Lifetime(hazard="a + b*t"), [1, 2, 3, 5, 300], "“b” approaches 0"),
         (lambda: sr.Lifetime(hazard="a/(t + s)"), TIMES, "grows without bound"),
         (
             lambda: sr.Lifetime(reliability="exp(-((t-g)/s)^k)", support=("g", "oo")),
             [10, 11, 15, 90],
-            "g approaches 10",
+            "“g” approaches 10",
         ),
     ],
 )
 def test_refusals_name_their_cause(model, sample, cause):
     with pytest.raises(FitError, match=cause):
         sr.fit(model(), sample)
+
+
+@pytest.mark.parametrize(
+    ("model", "sample"),
+    [
+        (sr.Weibull, sr.Sample.grouped([0, 100], [3], survivors=17)),
+        (sr.Normal, sr.Sample.grouped([0, 100], [3], survivors=17)),
+        (sr.Weibull, sr.Sample(left_censored={100: 3}, right_censored={100: 17, 1e-9: 1})),
+        (
+            lambda: sr.Lifetime(cumulative_hazard="(t/a)^2 + (t/b)^2"),
+            [3.1, 4.5, 7, 9.3, 5, 6.2, 5.5, 8, 4.1, 6.6],
+        ),
+    ],
+)
+def test_a_point_of_a_level_ridge_is_no_estimate(model, sample):
+    with pytest.raises(FitError, match=r"No (single )?estimate exists"):
+        sr.fit(model(), sample)
+
+
+def test_a_narrow_ridge_with_a_summit_has_an_estimate():
+    times = 1000 + np.array(TIMES)
+    assert sr.fit(sr.Gamma(), times).estimates["shape"] == pytest.approx(stats.gamma.fit(times, floc=0)[0])
+
+
+def test_an_end_made_of_two_parameters():
+    found = sr.fit(sr.Lifetime(pdf="1/w", support=("a", "a + w")), TIMES)
+    assert (found.estimates["a"], found.estimates["w"]) == pytest.approx(stats.uniform.fit(TIMES))
+    assert found.log_likelihood() == pytest.approx(-8 * math.log(66.7 - 7.9))
+    assert found.log_likelihood(w=58) == -math.inf
+    assert "from $7.9$ to $66.7$" in found.to_markdown()
+
+
+def test_ends_made_of_two_parameters_may_lie_clear_of_the_data():
+    model = sr.Lifetime(pdf="3*(w^2 - (t - m)^2)/(4*w^3)", support=("m - w", "m + w"), assume=["m real"])
+    found = sr.fit(model, TIMES)
+    theirs = optimize.minimize(
+        lambda x: -stats.rdist.logpdf(TIMES, 4, *x).sum(), [35, 45], method="Nelder-Mead", tol=1e-7
+    )
+    assert [found.estimates["m"], found.estimates["w"]] == pytest.approx(theirs.x, rel=1e-5)
+    assert all(0 < error < 20 for error in found.standard_errors.values())
+
+
+def test_the_working_shows_no_density_without_an_exact_time_and_gathers_its_terms():
+    inspected = sr.Sample.grouped([0, 5, 10, 15], [1, 3, 5], survivors=3)
+    assert "f(t)" not in sr.fit(sr.Weibull(), inspected).to_markdown()
+    assert r"8\ln \beta - 8\beta \ln \alpha + " in sr.fit(sr.Weibull(), TIMES).to_markdown()
