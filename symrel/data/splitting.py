@@ -63,11 +63,13 @@ def _without_label(text: str) -> str:
 
 def _table_with_words(text: str, lines: list[str], delimiter: str | None) -> Table:
     table = delimited(text, delimiter)
-    spaced = _at_spaces(lines)
+    spaced = _at_spaces(lines[:1000])  # the top is enough to choose by
     if delimiter is None:
-        return spaced if _numbers_in(spaced) > _numbers_in(table) else table
-    only_in_numbers = not re.search(r"(?<!\d),|,(?!\d)", text[:10_000])
-    return spaced if only_in_numbers and _is_regular(spaced) and not _is_regular(table) else table
+        better = _numbers_in(spaced) > _numbers_in(table)
+    else:
+        only_in_numbers = not re.search(r"(?<!\d),|,(?!\d)", text[:10_000])
+        better = only_in_numbers and _is_regular(spaced) and not _is_regular(table)
+    return _at_spaces(lines) if better else table
 
 
 def _numbers_in(table: Table) -> int:
