@@ -6,7 +6,7 @@ A template is Markdown with LaTeX; `{argument}` is replaced, and other braces ar
 
 import re
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -61,14 +61,19 @@ def say(key: str, /, **arguments: Any) -> str:
     return Message(key, **arguments).to_markdown()
 
 
-def _separator() -> str:
-    return "; " if get_language() == "pt" else ", "
+def _joined(items: Sequence[Any], write: Callable[[Any], str]) -> str:
+    """Formulas read as "a, b and c". Where numbers have decimal commas, semicolons part them."""
+    written = list(map(write, items))
+    words = all(isinstance(item, str) for item in items)
+    if len(items) > 1 and all(hasattr(item, "expr") for item in items):
+        written[-2:] = [f"{written[-2]} {Message('printing.and')} {written[-1]}"]
+        words = not any(re.search(r"\d\{?,", each) for each in written)
+    return (", " if words or get_language() != "pt" else "; ").join(written)
 
 
 def _plain(argument: Any) -> str:
     if isinstance(argument, list | tuple):
-        words = all(isinstance(item, str) for item in argument)
-        return (", " if words else _separator()).join(map(_plain, argument))
+        return _joined(argument, _plain)
     return number(argument) if isinstance(argument, float) else str(argument)
 
 
@@ -76,5 +81,5 @@ def _markdown(argument: Any) -> str:
     if hasattr(argument, "to_markdown"):
         return str(argument.to_markdown())
     if isinstance(argument, list | tuple) and not all(isinstance(item, str) for item in argument):
-        return _separator().join(map(_markdown, argument))
+        return _joined(argument, _markdown)
     return escape(_plain(argument))

@@ -133,7 +133,7 @@ class Derive(Links):
             general = functions.probability(definition, *ends)
         else:
             general, values = functions.probability(definition.put(values), *ends), {}
-        return self._finish(general, values, functions.interval_label(*ends), a, b)
+        return self._finish(general, values, functions.interval_label(definition, *ends), a, b)
 
     def hazard_limit(self) -> Derivation:
         """h = f/R, as the limit of a conditional probability."""

@@ -159,11 +159,11 @@ class Builder:
     def improve(self, line: sp.Expr, rule: str) -> bool:
         """Go on to a better form of the line, unless it is the same. False if the checker refuses it."""
         before = self.steps[-1]
-        if line == before.line:
+        if line == before.line or (before.line.is_number and _unwieldy(line)):
             return True
         if not self.attempt(line, rule, Message(f"steps.{rule}")):
             return False
-        if before.status in SOUND[1:] and _looks(line) == _looks(before.line):
+        if before.status in SOUND[1:] and _looks(line, self.decimals) == _looks(before.line, self.decimals):
             # The two read alike, so one line does for both.
             self.steps[-2:] = [replace(before, line=line, status=worst(before.status, self.steps[-1].status))]
         return True
@@ -220,11 +220,20 @@ def _strongest(conditions: tuple[sp.Basic, ...], domain: Domain) -> tuple[sp.Bas
         others = Domain(
             tuple(c for c in domain.conditions if c not in conditions or (c in kept and c != condition))
         )
-        if not isinstance(condition, sp.Ne) and others.implies(condition):
+        if isinstance(condition, sp.Ne):  # no seeded point would hit its one exception
+            implied = any(isinstance(c, sp.Lt | sp.Gt) and set(c.args) == set(condition.args) for c in kept)
+        else:
+            implied = others.implies(condition)
+        if implied:
             kept.remove(condition)
     return tuple(kept)
 
 
-def _looks(line: sp.Basic) -> list[str]:
+def _unwieldy(number: sp.Basic) -> bool:
+    """A fraction that tells a reader less than its decimal does."""
+    return any(min(abs(each.p), each.q) > 10**6 for each in number.atoms(sp.Rational))
+
+
+def _looks(line: sp.Basic, decimals: bool) -> list[str]:
     """The marks on the page, in any order and without brackets."""
-    return sorted(re.sub(r"\\(left|right|cdot|,)|[\s(){}]", "", latex(line)))
+    return sorted(re.sub(r"\\(left|right|cdot|,)|[\s(){}]", "", latex(line, decimals=decimals)))

@@ -101,10 +101,10 @@ def conditional_reliability(left: Definition, age: sp.Expr) -> Derivation:
 def memoryless(definition: Definition, values: Values) -> Derivation:
     """Its result is true, false, or the condition on the symbols under which it is true."""
     builder = definition.builder()
-    reliability = use(builder, definition, "reliability")
+    use(builder, definition, "reliability")
     s = fresh(("s", "u"), definition.letters, positive=True)
     when = _constant_hazard(definition, values)
-    if when is not sp.false and not _prove(builder, reliability, s, when):
+    if when is not sp.false and not _prove(builder, definition, s, when):
         when = sp.false
     settled = when is not sp.false and when.free_symbols <= set(values)
     if not settled:
@@ -125,11 +125,12 @@ def _constant_hazard(definition: Definition, values: Values) -> sp.Basic:
     )
 
 
-def _prove(builder: Builder, reliability: Curve, s: sp.Symbol, when: sp.Basic) -> bool:
+def _prove(builder: Builder, definition: Definition, s: sp.Symbol, when: sp.Basic) -> bool:
+    reliability = curve(definition, "reliability")
     t, start = reliability.variable, builder.mark()
     pinned = {when.lhs: when.rhs} if isinstance(when, sp.Eq) and when.lhs.is_Symbol else {}
     with builder.within(when):
-        label = Notation(r"P(T > #1 \mid T > #2)", s + t, s)
+        label = definition.notation(r"P(T > #1 \mid T > #2)", s + t, s)
         builder.define(
             label,
             R(s + t) / R(s),

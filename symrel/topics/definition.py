@@ -1,5 +1,6 @@
 """The plain definition of a model, from which every topic starts."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +10,7 @@ import sympy as sp
 
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, holds
+from symrel.algebra.nodes import Notation
 from symrel.algebra.substitute import put
 from symrel.steps.builder import Builder
 from symrel.steps.derivation import Step
@@ -130,6 +132,11 @@ class Definition:
         builder = Builder(self.domain.where(*conditions), variable=self.variable, decimals=self.decimals)
         builder.reserved = self.letters
         return builder
+
+    def notation(self, template: str, *formulas: sp.Basic | int) -> sp.Expr:
+        """A name such as P(T > #1), with X for T where the variable is x."""
+        letter = self.variable.name.upper() if len(self.variable.name) == 1 else "T"
+        return Notation(re.sub(r"(?<![A-Za-z])T(?![A-Za-z])", letter, template), *formulas)
 
     def shown_range(self, piece: Piece) -> sp.Basic | None:
         """The range to print beside a formula, unless it goes without saying."""

@@ -6,7 +6,6 @@ from functools import lru_cache
 
 import sympy as sp
 
-from symrel.algebra.nodes import Notation
 from symrel.algebra.substitute import fresh
 from symrel.algebra.tidy import logarithm, tidy, weight
 from symrel.language import Message
@@ -183,7 +182,7 @@ def area(
 def total_probability(definition: Definition) -> Derivation:
     builder, t = definition.builder(), definition.variable
     density = use(builder, definition, "pdf")
-    label = Notation(r"P(#1 < T < #2)", definition.low, definition.high)
+    label = definition.notation(r"P(#1 < T < #2)", definition.low, definition.high)
     builder.define(
         label, sp.Integral(f(t), (t, definition.low, definition.high)), Message("topics.whole_area")
     )
@@ -196,8 +195,8 @@ def total_probability(definition: Definition) -> Derivation:
     return builder.finish(title("total_probability"), builder.settled)
 
 
-def interval_label(a: sp.Expr, b: sp.Expr) -> sp.Expr:
-    return Notation(r"P(#1 \le T \le #2)", a, b)
+def interval_label(definition: Definition, a: sp.Expr, b: sp.Expr) -> sp.Expr:
+    return definition.notation(r"P(#1 \le T \le #2)", a, b)
 
 
 @lru_cache(maxsize=256)
@@ -209,7 +208,9 @@ def probability(definition: Definition, a: sp.Expr, b: sp.Expr) -> Derivation:
     reliability = use(builder, definition, "reliability")
     for end in (a, b):
         builder.name(R(end), reliability.at(end, builder.domain))
-    builder.define(interval_label(a, b), sp.Add(R(a), -R(b), evaluate=False), Message("topics.interval"))
+    builder.define(
+        interval_label(definition, a, b), sp.Add(R(a), -R(b), evaluate=False), Message("topics.interval")
+    )
     builder.insert()
     builder.tidy()
     builder.decimal()
@@ -227,7 +228,7 @@ def hazard_limit(definition: Definition) -> Derivation:
     builder, t = definition.builder(), definition.variable
     step = fresh(("Delta_t",), definition.letters, positive=True)
     sources = [use(builder, definition, name) for name in ("pdf", "reliability")]
-    chance = Notation(r"P(#1 < T \le #2 \mid T > #1)", t, t + step)
+    chance = definition.notation(r"P(#1 < T \le #2 \mid T > #1)", t, t + step)
     fall = sp.Add(R(t), -R(t + step), evaluate=False)
     hazard = curve(definition, "hazard")
     for i, piece in enumerate(hazard.pieces):

@@ -4,7 +4,6 @@ from functools import lru_cache
 
 import sympy as sp
 
-from symrel.algebra.nodes import Notation
 from symrel.algebra.substitute import fresh
 from symrel.algebra.tidy import merged
 from symrel.language import Message
@@ -14,7 +13,7 @@ from symrel.steps.integrals.work import diverges, quadrature
 from symrel.steps.limits import limit
 from symrel.topics.definition import Definition
 from symrel.topics.functions import area, curve, f, title, use
-from symrel.topics.moments import moment
+from symrel.topics.moments import moment, moment_label
 
 M = sp.Function("M")
 
@@ -30,7 +29,13 @@ def _opening(definition: Definition, s: sp.Expr, *conditions: sp.Basic) -> Build
     builder.assume(*conditions)
     use(builder, definition, "pdf")
     line = sp.Integral(sp.exp(s * t) * f(t), (t, definition.low, definition.high))
-    builder.define(M(s), line, Message("topics.mgf_definition"), sp.And(*conditions) if conditions else None)
+    mean = definition.notation("E[e^{#1 T}]", argument(definition))
+    builder.define(
+        M(s),
+        line,
+        Message("topics.mgf_definition", mean=builder.math(mean)),
+        sp.And(*conditions) if conditions else None,
+    )
     return builder
 
 
@@ -73,7 +78,7 @@ def _series(definition: Definition, s: sp.Symbol) -> Derivation | None:
     growth = limit(merged(1 / hazard), t, definition.high, -1, definition.domain)
     if general.conditions or general.result.has(sp.Integral, sp.oo) or not growth or growth[0] != 0:
         return None
-    builder, name = definition.builder(), Notation("E[T^{#1}]", r)
+    builder, name = definition.builder(), moment_label(definition, r)
     builder.include(general.steps)
     builder.include(_opening(definition, s, *growth[1]).steps[-1:], growth[1])
     builder.name(f, sp.Lambda(t, curve(definition, "pdf").formula))

@@ -31,11 +31,12 @@ def mode(definition: Definition, values: Values) -> Derivation:
     builder, t = definition.builder(), definition.variable
     unknown = fresh(("t_mod",), definition.letters, real=True)
     density = use(builder, definition, "pdf")
+    start = builder.mark()
     found = [_examine(builder, definition, piece, values) for piece in density.pieces]
     options = _options(density.pieces, found, builder.domain.at(values), t)
-    if options is None:
-        builder.conclusions.append(Message("topics.mode_open"))
+    if signs.gave_up(builder, start, definition, values, "mode_open", options is not None):
         return builder.finish(title("mode"), equation(sp.Derivative(density.formula, t), sp.S.Zero))
+    assert options is not None
     for condition, (place, height) in options:
         inside = Piece(definition.low, definition.high, t).inside(t)
         domain = builder.domain.at(values).where(condition, inside)

@@ -20,12 +20,21 @@ from symrel.topics.definition import Definition
 from symrel.topics.functions import R, area, curve, f, headed, title, use
 
 MTTF = Notation(r"\mathrm{MTTF}")
-VARIANCE = Notation(r"\mathrm{Var}(T)")
-DEVIATION = Notation(r"\sigma_T")
 
 
-def moment_label(order: sp.Expr) -> sp.Expr:
-    return MTTF if order == 1 else Notation("E[T^{#1}]", order)
+def moment_label(definition: Definition, order: sp.Expr) -> sp.Expr:
+    """The mean of a time is its MTTF. That of any other variable, such as a month's rain, is E[X]."""
+    if order != 1:
+        return definition.notation("E[T^{#1}]", order)
+    return MTTF if definition.variable.name == "t" else definition.notation("E[T]")
+
+
+def _variance_label(definition: Definition) -> sp.Expr:
+    return definition.notation(r"\mathrm{Var}(T)")
+
+
+def _mean_title(definition: Definition) -> Message:
+    return title("mttf") if definition.variable.name == "t" else Message("counts.mean")
 
 
 def _by(definition: Definition, order: sp.Expr, source: str, cas: bool) -> Builder:
@@ -41,7 +50,9 @@ def _by(definition: Definition, order: sp.Expr, source: str, cas: bool) -> Build
         weight, added, letter = order * t ** (order - 1), low**order, R
         why = f"{kind}_from_reliability" + ("_shifted" if low != 0 else "")
     builder.define(
-        moment_label(order), added + sp.Integral(weight * letter(t), (t, low, high)), Message(f"topics.{why}")
+        moment_label(definition, order),
+        added + sp.Integral(weight * letter(t), (t, low, high)),
+        Message(f"topics.{why}"),
     )
     area(builder, found, weight, added, cas)
     return builder
@@ -63,7 +74,12 @@ def _sources(definition: Definition, order: sp.Expr, first: str) -> list[str]:
 def _moment(definition: Definition, order: sp.Expr, first: str, only: bool) -> Derivation:
     """By whichever way our rules can finish. Failing that, by the first, with SymPy or by quadrature."""
     if definition.addends and order == 1 and not curve(definition, "reliability").closed:
-        return _of_sum(definition, MTTF, [mttf(addend) for addend in definition.addends], "mttf")
+        return _of_sum(
+            definition,
+            moment_label(definition, order),
+            [mttf(addend) for addend in definition.addends],
+            "mttf",
+        )
     builder = _by(definition, order, first, cas=False) if only or first == "pdf" else None
     sources = (
         [first] if only else _sources(definition, order, first) if builder is None or _open(builder) else []
@@ -80,10 +96,13 @@ def _moment(definition: Definition, order: sp.Expr, first: str, only: bool) -> D
     if builder.line.has(sp.Integral) and not builder.line.free_symbols:
         raise _no_value(builder.line, builder.math(order))
     if builder.line.is_infinite:
-        builder.conclusions.append(Message("topics.infinite", name=builder.math(moment_label(order))))
+        builder.conclusions.append(
+            Message("topics.infinite", name=builder.math(moment_label(definition, order)))
+        )
     builder.decimal()
     return builder.finish(
-        title("mttf") if order == 1 else Message("topics.moment", order=builder.math(order)), builder.settled
+        _mean_title(definition) if order == 1 else Message("topics.moment", order=builder.math(order)),
+        builder.settled,
     )
 
 
@@ -131,23 +150,24 @@ def mttf_both_ways(definition: Definition) -> Derivation:
     if by_area.result.is_infinite:
         return by_area
     rest = sp.Integral(R(t), (t, low, high))
-    builder.define(MTTF, sp.Integral(t * f(t), (t, low, high)), Message("topics.mean_from_pdf"))
+    label = moment_label(definition, sp.S.One)
+    builder.define(label, sp.Integral(t * f(t), (t, low, high)), Message("topics.mean_from_pdf"))
     builder.equal(
         sp.Add(Bar(-t * R(t), t, low, high), rest, evaluate=False),
         "parts",
         Message("topics.parts_with_reliability"),
     )
     builder.equal(low + rest, "limits", Message("topics.tail_vanishes"))
-    opening = max(i for i, step in enumerate(by_area.steps) if step.label == MTTF)
+    opening = max(i for i, step in enumerate(by_area.steps) if step.label == label)
     builder.include(by_area.steps[opening + 1 :])
-    return builder.finish(title("mttf"), by_area.result)
+    return builder.finish(_mean_title(definition), by_area.result)
 
 
 def _of_sum(definition: Definition, label: sp.Expr, parts: list[Derivation], topic: str) -> Derivation:
     """Means and variances of independent lives add up."""
     builder = definition.builder()
     names = [
-        Notation(r"E[T_{#1}]" if topic == "mttf" else r"\mathrm{Var}(T_{#1})", i + 1)
+        definition.notation(r"E[T_{#1}]" if topic == "mttf" else r"\mathrm{Var}(T_{#1})", i + 1)
         for i in range(len(parts))
     ]
     for i, (name, part) in enumerate(zip(names, parts, strict=True), 1):
@@ -164,9 +184,14 @@ def _of_sum(definition: Definition, label: sp.Expr, parts: list[Derivation], top
 @lru_cache(maxsize=256)
 def variance(definition: Definition) -> Derivation:
     if definition.addends and not curve(definition, "reliability").closed:
-        return _of_sum(definition, VARIANCE, [variance(addend) for addend in definition.addends], "variance")
+        return _of_sum(
+            definition,
+            _variance_label(definition),
+            [variance(addend) for addend in definition.addends],
+            "variance",
+        )
     builder = definition.builder()
-    labels = moment_label(sp.S.One), moment_label(sp.Integer(2))
+    labels = moment_label(definition, sp.S.One), moment_label(definition, sp.Integer(2))
     for order, label in enumerate(labels, 1):
         part = moment(definition, sp.Integer(order))
         builder.include(part.steps, part.conditions)
@@ -175,7 +200,9 @@ def variance(definition: Definition) -> Derivation:
         builder.conclusions.append(Message("topics.infinite_variance"))
         return builder.finish(title("variance"), sp.oo)
     builder.define(
-        VARIANCE, sp.Add(labels[1], -(labels[0] ** 2), evaluate=False), Message("topics.variance_formula")
+        _variance_label(definition),
+        sp.Add(labels[1], -(labels[0] ** 2), evaluate=False),
+        Message("topics.variance_formula"),
     )
     builder.insert()
     builder.tidy()
@@ -192,8 +219,10 @@ def std(definition: Definition) -> Derivation:
         return replace(square, title=title("std"))
     builder = definition.builder()
     builder.include(square.steps, square.conditions)
-    builder.name(VARIANCE, square.result)
-    builder.define(DEVIATION, sp.sqrt(VARIANCE), Message("topics.std_formula"))
+    builder.name(_variance_label(definition), square.result)
+    builder.define(
+        definition.notation(r"\sigma_T"), sp.sqrt(_variance_label(definition)), Message("topics.std_formula")
+    )
     builder.insert()
     builder.improve(tidy(separated(sp.sqrt(square.result)), builder.domain), "simplify")
     builder.decimal()

@@ -9,8 +9,8 @@ from sympy.core.function import AppliedUndef
 
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate
-from symrel.algebra.nodes import Held, Notation
-from symrel.algebra.substitute import branch, put, unevaluated
+from symrel.algebra.nodes import Held, Notation, Phi, PhiInverse
+from symrel.algebra.substitute import approximate, branch, put, unevaluated
 from symrel.algebra.tidy import merged, weight
 from symrel.language import Message
 from symrel.steps.builder import Builder
@@ -112,7 +112,7 @@ def _put_in(builder: Builder, formula: sp.Expr, values: Values, label: sp.Expr |
         quadrature(builder)
         return builder.line
     rule = _gamma_arguments(builder)
-    if exact.free_symbols or _neat(exact, formula):
+    if exact.free_symbols or (not _table_arguments(builder) and _neat(exact, formula)):
         builder.improve(exact, rule)
     builder.decimal()
     return exact
@@ -121,11 +121,25 @@ def _put_in(builder: Builder, formula: sp.Expr, values: Values, label: sp.Expr |
 def _gamma_arguments(builder: Builder) -> str:
     """Write Γ(1 + 1/(1/2)) as Γ(3), where Γ has a known value. Returns the rule that finishes the line."""
     arguments = {g: put(g.args[0], {}) for g in builder.line.atoms(sp.gamma)}
-    if not arguments or not all(x.is_Rational and x.q <= 2 for x in arguments.values()):
+    if not arguments or not all(map(_is_half, arguments.values())):
         return "arithmetic"
     shorter = {g: sp.gamma(x, evaluate=False) for g, x in arguments.items()}
     builder.improve(unevaluated(builder.line, shorter), "arithmetic")
     return "factorial" if all(x.is_Integer for x in arguments.values()) else "gamma_value"
+
+
+def _is_half(x: sp.Expr) -> bool:
+    return bool(x.is_Rational and x.q <= 2)
+
+
+def _table_arguments(builder: Builder) -> bool:
+    """Show the decimals at which Γ or Φ is looked up, and the z that Φ⁻¹ gives. True if there are any."""
+    shown = {z: approximate(z) for z in builder.line.atoms(PhiInverse)}
+    for call in builder.line.atoms(sp.gamma, Phi):
+        if not (x := put(call.args[0], {})).is_Integer and not (call.func is sp.gamma and _is_half(x)):
+            shown[call] = call.func(approximate(x), evaluate=False)
+    short = weight(builder.line) < 40
+    return bool(shown) and short and builder.improve(unevaluated(builder.line, shown), "arithmetic")
 
 
 def _neat(number: sp.Expr, formula: sp.Expr) -> bool:

@@ -1,7 +1,7 @@
 """Where a slope is positive and where negative, by cases on the parameters."""
 
 from itertools import islice, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -12,9 +12,10 @@ from symrel.algebra.shapes import small
 from symrel.algebra.tidy import positive, weight
 from symrel.language import Message
 from symrel.steps.builder import Builder
+from symrel.steps.derivation import SOUND
 from symrel.steps.equations import equation, solution_moves, solved
 from symrel.steps.moves import between
-from symrel.topics.definition import Piece, Values, violated
+from symrel.topics.definition import Definition, Piece, Values, violated
 
 _ORDERS = {1: sp.Gt, 0: sp.Eq, -1: sp.Lt}
 
@@ -139,3 +140,16 @@ def show(
             builder.claim(
                 claim, "sign", Message(f"topics.{names[1 - sign]}"), None if where is sp.true else where
             )
+
+
+def gave_up(
+    builder: Builder, start: tuple[Any, ...], definition: Definition, values: Values, why: str, found: bool
+) -> bool:
+    """Whether the argument reached no end that holds. If so, take back its unsound lines, and say why."""
+    if not all(step.status in SOUND for step in builder.steps):
+        builder.rewind(start)
+    elif found:
+        return False
+    numbers = set(definition.symbols) <= set(values)
+    builder.conclusions.append(Message("topics.sign_unsettled" if numbers else f"topics.{why}"))
+    return True

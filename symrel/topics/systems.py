@@ -60,26 +60,24 @@ def _shell(parts: tuple[Definition, ...], order: Order, conditions: tuple[sp.Bas
     )
 
 
-def _introduce(builder: Builder, parts: tuple[Definition, ...], names: list[str]) -> list[sp.Function]:
-    """Each component's function under a numbered letter, after its derivation if it needs one."""
-    letters, t = [], parts[0].variable
-    derived = [(i, curve(part, name)) for i, (part, name) in enumerate(zip(parts, names, strict=True), 1)]
-    for i, found in derived:
+def _introduce(builder: Builder, wanted: list[tuple[int, Definition, str]]) -> list[sp.Function]:
+    """Each (number, component, function) under a numbered letter, after its derivation if it needs one."""
+    letters, heading = [], 0
+    for i, part, name in wanted:
+        found = curve(part, name)
         new = [step for step in found.steps if step not in builder.seen]
         if any(step.kind != "definition" for step in new):
-            builder.include(headed(new, Message("topics.component", number=i)), found.conditions)
+            shown = new if i == heading else headed(new, Message("topics.component", number=i))
+            builder.include(shown, found.conditions)
             builder.seen.update(new)
+            heading = i
     if builder.steps:
         builder.section(Message("topics.system"))
-    for (i, found), part in zip(derived, parts, strict=True):
-        letters.append(sp.Function(f"{LETTERS[found.name].__name__}{i}"))
-        for piece in found.pieces:
-            builder.define(
-                letters[-1](t),
-                piece.formula,
-                Message("topics.of_component", number=i),
-                part.shown_range(piece),
-            )
+    for i, part, name in wanted:
+        letters.append(sp.Function(f"{LETTERS[name].__name__}{i}"))
+        for piece in curve(part, name).pieces:
+            why = Message("topics.of_component", number=i)
+            builder.define(letters[-1](part.variable), piece.formula, why, part.shown_range(piece))
     return letters
 
 
@@ -103,7 +101,9 @@ def k_out_of_n(
     shell, n = _shell(parts, order, conditions), len(parts)
     builder, t = shell.builder(), shell.variable
     alike = len(set(parts)) == 1 and n > 2
-    letters = _introduce(builder, parts[:1] if alike else parts, ["reliability"] * (1 if alike else n))
+    letters = _introduce(
+        builder, [(i, part, "reliability") for i, part in enumerate(parts[:1] if alike else parts, 1)]
+    )
     if alike:
         r = letters[0](t)
         line = (
@@ -159,8 +159,9 @@ def _convolution(shell: Definition, parts: tuple[Definition, Definition], name: 
     """f = ∫ f₁(τ) f₂(t − τ) dτ, or R = R₁(t) + ∫ f₁(τ) R₂(t − τ) dτ."""
     builder, t, tau = shell.builder(), shell.variable, dummy(shell)
     first, second = curve(parts[0], "pdf"), curve(parts[1], name)
-    f1, other = _introduce(builder, parts, ["pdf", name])
-    survives = sp.Function("R1")(t) if name == "reliability" else sp.S.Zero
+    own = [(1, parts[0], each) for each in dict.fromkeys(("pdf", name))]
+    f1, *r1, other = _introduce(builder, [*own, (2, parts[1], name)])
+    survives = r1[0](t) if r1 else sp.S.Zero
     for letter, found in ((f1, first), (other, second)):
         branches = [(p.formula, sp.Lt(t, p.high, evaluate=False)) for p in found.everywhere()]
         builder.name(letter, sp.Lambda(t, sp.Piecewise(*branches[:-1], (branches[-1][0], True))))

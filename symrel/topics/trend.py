@@ -26,10 +26,12 @@ Cases = list[signs.Case] | None
 def hazard_trend(definition: Definition, values: Values) -> Derivation:
     """Its result is a Symbol named for the shape, or a Piecewise of them."""
     builder = definition.builder()
+    use(builder, definition, "hazard")
+    start = builder.mark()
     shapes = trend_cases(builder, definition, values)
-    if shapes is None:
-        builder.conclusions.append(Message("topics.trend_open"))
+    if signs.gave_up(builder, start, definition, values, "trend_open", shapes is not None):
         return builder.finish(title("hazard_trend"), sp.Symbol("undecided"))
+    assert shapes is not None
     for condition, shape in shapes:
         verdict = Message(f"topics.trend_{shape}")
         if condition is sp.true:

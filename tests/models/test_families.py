@@ -250,3 +250,17 @@ def test_an_erlang_of_shape_one_does_not_wear_out():
 def test_a_steep_weibull_gets_a_readable_counterexample(shape):
     derivation = sr.Weibull(shape=shape, scale=1).derive.memoryless()
     assert derivation.verified and derivation.result is sp.false and "0.367879" in str(derivation)
+
+
+@pytest.mark.parametrize(
+    ("derivation", "line"),
+    [
+        (lambda: sr.Weibull(shape=1.8, scale=115).derive.mttf(), "115Γ(1.55556)"),
+        (lambda: sr.Weibull(shape="1/3", scale=16000).derive.life(0.9), "^(1/(1/3))"),
+        (lambda: sr.Normal(mu=700, sigma=80).derive.cdf(500), "Φ(−2.5)"),
+        (lambda: sr.Normal(mu=700, sigma=80).derive.life(0.9), f"(−{stats.norm.ppf(0.9):.5f})"),
+        (lambda: sr.Exponential().derive.mgf(), "This holds for s < λ."),
+    ],
+)
+def test_numbers_are_shown_as_a_table_would_have_them(derivation, line):
+    assert derivation().verified and line in str(derivation())

@@ -186,3 +186,22 @@ def test_a_random_hazard_is_consistent_with_quadrature(seed):
     assert found == pytest.approx([h(t), r, 1 - r, h(t) * r, -math.log(r)], rel=1e-8)
     assert reliability(model.median()) == pytest.approx(0.5, rel=1e-8)
     assert model.mttf() == pytest.approx(quad(reliability, 0, 100, points=(1, 3, 10))[0], rel=1e-7)
+
+
+def test_ranges_with_symbolic_ends_read_from_left_to_right():
+    model = L(hazard="a if t < c; b if t < d; k otherwise")
+    assert "c ≤ t < d" in str(model.derive.hazard())
+
+
+def test_a_slope_that_cannot_be_followed_is_left_undecided():
+    trend = L(hazard="0.4(1 + sin(t)/2)").derive.hazard_trend()
+    assert trend.verified and trend.result.name == "undecided" and "too often" in str(trend)
+
+
+def test_a_variable_x_has_a_mean_and_no_mttf():
+    shown = str(L(pdf="2x", support=(0, 1)).derive.variance())
+    assert "E[X²] − E[X]²" in shown and "T" not in shown
+
+
+def test_a_root_stays_as_it_was_typed():
+    assert "√(1000t)" in str(L(hazard="1/(2*sqrt(1000*t))").derive.hazard())

@@ -246,7 +246,7 @@ def _area(body: sp.Expr, x: sp.Symbol, a: sp.Expr, b: sp.Expr, env: Env, prec: i
     ends = [compiled(a), *(cuts[place] for place in sorted(cuts)), compiled(b)]
     scope = _scope(env, x)
     areas = [
-        quadrature.integrate(compiled(hump, x), key(x), lower, upper, scope, prec)
+        quadrature.integrate(compiled(hump, x), key(x), lower, upper, scope, prec, hump.has(sp.sin, sp.cos))
         for lower, upper in pairwise(ends)
         for hump in _humps(body, x)
     ]

@@ -38,22 +38,22 @@ class _Diverges(Exception):
         self.value = infinity(negative)
 
 
-def integrate(f: Node, x: str, lower: Node, upper: Node, env: Env, prec: int) -> Raw:
-    """∫ f dx for lower < upper, with f smooth between them."""
+def integrate(f: Node, x: str, lower: Node, upper: Node, env: Env, prec: int, wavy: bool = False) -> Raw:
+    """∫ f dx for lower < upper, with f smooth between them. A `wavy` f may take finer steps."""
     a, b = lower(env, prec), upper(env, prec)
     if infinite(a) and infinite(b):
 
         def zero(env: Env, prec: int) -> Raw:
             return lm.fzero
 
-        halves = integrate(f, x, lower, zero, env, prec), integrate(f, x, zero, upper, env, prec)
-        total = lm.mpf_add(*halves, prec)
+        halves = [integrate(f, x, *ends, env, prec, wavy) for ends in ((lower, zero), (zero, upper))]
+        total = lm.mpf_add(halves[0], halves[1], prec)
         return lm.fzero if total[1] and size(total) < size(halves[0]) + GUARD - prec else total
     meter = env[METER]
     rough, bits = meter.rough, meter.bits
     meter.bits = min(bits, max(1300, 4 * prec))
     try:
-        return _sum(_mapped(f, x, lower, upper, env, prec), prec)
+        return _sum(_mapped(f, x, lower, upper, env, prec), prec, _FINEST + 4 * wavy)
     except _Diverges as verdict:
         return verdict.value
     finally:
@@ -142,7 +142,7 @@ def _cosh_sinh(s: float, prec: int) -> tuple[Raw, Raw]:
     return lm.mpf_cosh_sinh(lm.from_float(s), prec)
 
 
-def _sum(g: Curve, prec: int) -> Raw:
+def _sum(g: Curve, prec: int, finest: int) -> Raw:
     found = _peak(g)
     if found is None:
         g(lm.fzero)  # zero, and not merely without a value
@@ -160,7 +160,7 @@ def _sum(g: Curve, prec: int) -> Raw:
     floor = size(terms[0]) - bits - 4
     ends = [_walk(term, side, floor, found[1], terms) for side in (-1, 1)]
     estimate = lm.mpf_shift(lm.mpf_sum(terms, prec), -2)
-    for level in range(3, _FINEST + 1):
+    for level in range(3, finest + 1):
         step = 2.0**-level
         terms += [term(k * step) for k in range(round(ends[0] / step) + 1, round(ends[1] / step), 2)]
         before, estimate = estimate, lm.mpf_shift(lm.mpf_sum(terms, prec), -level)

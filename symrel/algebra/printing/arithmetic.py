@@ -140,7 +140,9 @@ class ArithmeticPrinter(LatexPrinter):
             whole = len(bottom) == 1 and not re.search(
                 r"/|\\(?:times|cdot|Delta)|^\\(?:ln |sum|prod|int)", below
             )
-            whole = (whole and not bottom[0].is_Mul) or (len(bottom) == 1 and bottom[0].is_Add)
+            whole = (whole and not bottom[0].is_Mul) or (
+                len(bottom) == 1 and (bottom[0].is_Add or (bottom[0].is_Number and "/" in below))
+            )
             return f"{self.juxtaposed(top, dots=dots, followed=True)}/{below if whole else bracket(below)}"
         above, below = (
             self._print(part[0]) if len(part) == 1 else self.juxtaposed(part, dots=dots, leads=True)

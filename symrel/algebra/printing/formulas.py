@@ -89,7 +89,7 @@ class FormulaPrinter(ArithmeticPrinter):
         written = self._print(argument)
         bare = (
             argument.is_Symbol
-            or isinstance(argument, sp.Indexed | AppliedUndef | sp.gamma)
+            or isinstance(argument, sp.Indexed | AppliedUndef | sp.gamma | sp.binomial)
             or written.isdigit()
         )
         return rf"\ln {written}" if bare else rf"\ln{bracket(written)}"
@@ -208,8 +208,13 @@ class FormulaPrinter(ArithmeticPrinter):
     def _print_And(self, both: sp.And) -> str:
         parts = []
         for chain in _chains(list(both.args)):
-            first = bracket(self._print(chain[0])) if isinstance(chain[0], sp.Or) else self._print(chain[0])
-            parts.append(first + "".join(f" {_RELATIONS[r.rel_op]} {self._print(r.rhs)}" for r in chain[1:]))
+            if len(chain) > 1:
+                links = (f" {_RELATIONS[link.rel_op]} {self._print(link.rhs)}" for link in chain)
+                parts.append(self._print(chain[0].lhs) + "".join(links))
+            else:
+                parts.append(
+                    bracket(self._print(chain[0])) if isinstance(chain[0], sp.Or) else self._print(chain[0])
+                )
         return rf"\ {_words('printing.and')}\ ".join(parts)
 
     def _print_Or(self, either: sp.Or) -> str:

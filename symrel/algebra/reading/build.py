@@ -181,6 +181,8 @@ class Builder:
         values = [self.value(argument) for argument in arguments]
         if function.name == "pow":
             return arithmetic.power(values[0], values[1], self.hold)
+        if function.name == "sqrt" and self.hold:
+            return arithmetic.power(arithmetic.moderate(values[0]), sp.S.Half, hold=True)
         return function.make(
             *(values if function.name in ("ln", "log") else map(arithmetic.moderate, values))
         )

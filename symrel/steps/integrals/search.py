@@ -22,6 +22,7 @@ FINISHING: tuple[Rule, ...] = (
     table.table,
     standard.gamma_integral,
     standard.gaussian_integral,
+    standard.imaginary_error,
     standard.beta_integral,
     standard.digamma_integral,
     standard.zeta_integral,

@@ -144,12 +144,34 @@ def gaussian_integral(problem: Problem) -> Iterator[Move]:
     if n == 0:
         whole = (a, b) == (-sp.oo, sp.oo)
         yield Move(c * sp.sqrt(2 * sp.pi) * (Phi(b) - Phi(a)), "gaussian_integral" if whole else "normal_cdf")
-    elif n == 1:
-        yield Move(Bar(-c * sp.exp(q), x, a, b), "antiderivative")
     else:
-        remainder = problem.integral(c * (n - 1) * x ** (n - 2) * sp.exp(q))
-        details = {"u": x ** (n - 1), "v": -sp.exp(q)}
-        yield Move(Bar(-c * x ** (n - 1) * sp.exp(q), x, a, b) + remainder, "parts", details)
+        yield _lowered(problem, -sp.exp(q))
+
+
+def imaginary_error(problem: Problem) -> Iterator[Move]:
+    """xⁿ·e^(x²), which a hazard that falls along a straight line leads to."""
+    c, n, q, rest = problem.parts
+    a, b = problem.a, problem.b
+    if (
+        (q, rest) != (problem.x**2, 1)
+        or not (n.is_Integer and 0 <= n <= 12)
+        or a.is_infinite
+        or b.is_infinite
+    ):
+        return
+    if n == 0:
+        yield Move(c * sp.sqrt(sp.pi) / 2 * (sp.erfi(b) - sp.erfi(a)), "imaginary_error")
+    else:
+        yield _lowered(problem, sp.exp(q) / 2)
+
+
+def _lowered(problem: Problem, v: sp.Expr) -> Move:
+    """xⁿ·e^q by parts, where v is the antiderivative of x·e^q."""
+    (c, n, _, _), x = problem.parts, problem.x
+    bar = Bar(c * x ** (n - 1) * v, x, problem.a, problem.b)
+    if n == 1:
+        return Move(bar, "antiderivative")
+    return Move(bar + problem.integral(-c * (n - 1) * x ** (n - 2) * v), "parts", {"u": x ** (n - 1), "v": v})
 
 
 def bessel_integral(problem: Problem) -> Iterator[Move]:

@@ -17,15 +17,22 @@ _LETTERS = ("u", "v", "w", "y", "z")
 
 
 def standardise(problem: Problem) -> Iterator[Move]:
-    """z for e^(−z²/2), where the exponent has a square in it."""
+    """z for e^(−z²/2) or e^(z²), where the exponent has a square in it."""
     x = problem.x
     for exponential in sorted(merged(problem.f).atoms(sp.exp), key=sp.default_sort_key):
         terms = [term for term in sp.Add.make_args(exponential.args[0]) if term.has(x)]
         c, square = split(terms[0], x) if len(terms) == 1 else (sp.S.Zero, sp.S.One)
         # From 0 to ∞ a bare square is a gamma integral, which is the shorter way.
         bare = square == x**2 and (problem.a, problem.b) == (0, sp.oo)
-        if square.is_Pow and square.exp == 2 and not bare and problem.domain.sign(c) == -1:
-            yield from _substitute(problem, separated(sp.sqrt(-2 * c)) * square.base, ("z", "w", "y"))
+        if square.is_Pow and square.exp == 2 and not bare and (sign := _bell(problem, c)):
+            scale = separated(sp.sqrt(-2 * c if sign < 0 else c))
+            yield from _substitute(problem, scale * square.base, ("z", "w", "y"))
+
+
+def _bell(problem: Problem, c: sp.Expr) -> int | None:
+    """The sign of c in e^(cx²), where that has an area: if it is positive, only between finite limits."""
+    sign = problem.domain.sign(c)
+    return None if sign == 1 and (problem.a.is_infinite or problem.b.is_infinite) else sign
 
 
 def complete_square(problem: Problem) -> Iterator[Move]:
@@ -36,7 +43,7 @@ def complete_square(problem: Problem) -> Iterator[Move]:
         return
     a, b = powers[sp.Integer(2)], powers[sp.S.One]
     square = a * (x + tidy(b / (2 * a), problem.domain)) ** 2
-    if problem.domain.sign(a) == -1 and not problem.f.has(sp.exp(square)):
+    if _bell(problem, a) and not problem.f.has(sp.exp(square)):
         constant = tidy(c * sp.exp(-(b**2) / (4 * a)), problem.domain)
         yield Move(
             constant * sp.Integral(x**n * rest * sp.exp(square), (x, problem.a, problem.b)), "complete_square"
