@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from symrel.errors import SymrelError
-from symrel.language import Message, get_language, number, using
+from symrel.language import Message, decimal_mark, get_language, number, using
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -84,8 +84,11 @@ def number_format(scale: float = 1.0) -> Any:
     language = get_language()
 
     def written(value: float, _: Any) -> str:
+        tick = float(f"{value * scale:.10g}")
         with using(language):
-            return number(float(f"{value * scale:.10g}"), 8)
+            if 1e-7 <= abs(tick) < 1e-4:  # or 8e−5 would stand beside 0.0001
+                return np.format_float_positional(tick).replace(".", decimal_mark()).replace("-", "−")
+            return number(tick, 8)
 
     return FuncFormatter(written)
 

@@ -222,7 +222,9 @@ def _draw_steps(ax: Axes, estimate: StepEstimate, function: str, style: Style) -
     ax.plot(times, values, drawstyle="steps-post", **style)
     band = words("band", level=100 * estimate.confidence)
     label = None if band in ax.get_legend_handles_labels()[1] else band
-    ax.fill_between(times, low, high, step="post", color=style["color"], alpha=0.14, linewidth=0, label=label)
+    # Each step is given both its ends, or one with no bounds would take the band of the step before with it.
+    ends, low, high = np.repeat(times, 2)[1:-1], np.repeat(low[:-1], 2), np.repeat(high[:-1], 2)
+    ax.fill_between(ends, low, high, color=style["color"], alpha=0.14, linewidth=0, label=label)
     if len(marks := estimate.suspensions):
         marks = marks[thinned(len(marks))]
         heights = _from_reliability(estimate.reliability_at(marks), function)

@@ -1,6 +1,7 @@
 """Figures that weigh a model against data: the histogram, the likelihood and the critical region."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -13,6 +14,7 @@ from symrel.inference.empirical import empirical
 from symrel.inference.fitting.fit import as_model, fit
 from symrel.inference.fitting.results import Fit, check_fraction
 from symrel.inference.goodness.chi_square import ChiSquareTest
+from symrel.inference.goodness.edf import DistanceTest
 from symrel.inference.life_table import life_table, sturges
 from symrel.language import number
 from symrel.plots.canvas import BLUE, DASHES, INK, RED, Axes, axes, finish, literal, stroke, time_label, words
@@ -164,32 +166,65 @@ def _contours(fitted: Fit, names: tuple[str, ...], confidence: float, ax: Axes) 
     letters, estimates = [_letter(fitted, name) for name in names], [fitted.estimates[name] for name in names]
     values = "; ".join(f"{letter} = {number(v, 4)}" for letter, v in zip(letters, estimates, strict=True))
     ax.plot(*estimates, "o", color=RED, label=words("maximum_at", values=values))
-    return finish(ax, letters[0], letters[1])
+    ax.set_ylim(y.min(), y.max() + 0.3 * np.ptp(y))  # with room for the legend
+    finish(ax, letters[0], letters[1])
+    ax.legend(loc="upper center", ncols=2, fontsize="small", edgecolor="none")
+    return ax
 
 
 def critical_region(test: Any, *, ax: "Axes | None" = None) -> Axes:
-    """The chi-square density of a test's statistic, with the critical region and the value observed."""
-    if not isinstance(test, ChiSquareTest):
-        raise SymrelError("plots.needs_chi_square")
-    half, critical = test.df / 2, test.critical_value
-    usual = max(special.chdtri(test.df, 0.002), 1.3 * critical)
-    end = float(np.clip(1.1 * test.statistic, usual, 3 * usual))
+    """The density of a test's statistic if the model is right, the critical region and the value observed."""
+    if not isinstance(test, ChiSquareTest | DistanceTest):
+        raise SymrelError("plots.needs_test")
+    critical = test.critical_value
+    null = _chi_square_null(test) if isinstance(test, ChiSquareTest) else _distance_null(test)
+    end = float(np.clip(1.1 * test.statistic, null.reach, 3 * null.reach))
+    ax = axes(ax)
+    x, tail = np.linspace(end / 2000, end, 800), np.linspace(critical, end, 200)
+    ax.plot(x, null.density(x), label=null.label, **stroke(ax))
+    region = words("critical_region", symbol=null.symbol, value=number(critical, 4), alpha=test.alpha)
+    ax.fill_between(
+        tail, null.density(tail), facecolor=RED, alpha=0.5, hatch="///", edgecolor="white", label=region
+    )
+    ax.axvline(critical, color=RED, linewidth=1, ymax=0.35)
+    observed = words(
+        "observed", symbol=null.symbol, value=number(test.statistic, 4), p=number(test.p_value, 3)
+    )
+    if test.statistic <= end:
+        ax.axvline(test.statistic, color=INK, linestyle="--", linewidth=1.5, ymax=0.78, label=observed)
+    else:
+        ax.plot(end, 0.1, ">", color=INK, transform=ax.get_xaxis_transform(), clip_on=False, label=observed)
+    ax.set(xlim=(0, end), ylim=(0, 1.3 * null.height))
+    return finish(ax, null.symbol, words("pdf"), legend="upper right")
+
+
+class _Null(NamedTuple):
+    """A statistic's density under the null hypothesis, and how far across and up it is worth drawing."""
+
+    symbol: str
+    label: str
+    density: Callable[[Floats], Floats]
+    reach: float
+    height: float
+
+
+def _chi_square_null(test: ChiSquareTest) -> _Null:
+    half = test.df / 2
 
     def density(x: Floats) -> Floats:
         return np.exp(special.xlogy(half - 1, x / 2) - x / 2 - special.gammaln(half)) / 2
 
-    ax = axes(ax)
-    x, tail = np.linspace(end / 2000, end, 800), np.linspace(critical, end, 200)
-    ax.plot(x, density(x), label=words("chi_square", df=test.df), **stroke(ax))
-    region = words("critical_region", value=number(critical, 4), alpha=test.alpha)
-    ax.fill_between(
-        tail, density(tail), facecolor=RED, alpha=0.5, hatch="///", edgecolor="white", label=region
-    )
-    ax.axvline(critical, color=RED, linewidth=1, ymax=0.35)
-    observed = words("observed", value=number(test.statistic, 4), p=number(test.p_value, 3))
-    if test.statistic <= end:
-        ax.axvline(test.statistic, color=INK, linestyle="--", linewidth=1.5, label=observed)
-    else:
-        ax.plot(end, 0.1, ">", color=INK, transform=ax.get_xaxis_transform(), clip_on=False, label=observed)
-    ax.set(xlim=(0, end), ylim=(0, 1.3 * density(np.array(max(test.df - 2, 0.2)))))
-    return finish(ax, "χ²", words("pdf"), legend="upper right")
+    reach = max(special.chdtri(test.df, 0.002), 1.3 * test.critical_value)
+    height = float(density(np.array(max(test.df - 2, 0.2))))
+    return _Null("χ²", words("chi_square", df=test.df), density, reach, height)
+
+
+def _distance_null(test: DistanceTest) -> _Null:
+    """The slope of the tail probability; over wider steps if it is simulated, to smooth the noise."""
+    reach = 1.7 * test.critical_value
+    edges = np.linspace(0, 3 * reach, 121 if test.simulations else 361)
+    slopes = np.maximum(0, -np.diff([test._tail(x) for x in edges]) / edges[1])
+    middles, heights = np.append(0, edges[1:] - edges[1] / 2), np.append(0, slopes)
+    label = words("null_simulated", count=test.simulations) if test.simulations else words("null", n=test.n)
+    symbol = test._symbol.replace("^2", "²")
+    return _Null(symbol, label, lambda x: np.interp(x, middles, heights), reach, slopes.max())

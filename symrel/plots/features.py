@@ -138,7 +138,8 @@ def burn_in(
     if function not in ("reliability", "hazard"):
         raise SymrelError("plots.unknown_function", name=str(function), known=["reliability", "hazard"])
     model = numeric_model(model)
-    pair = {words("new"): model, words("burnt_in", age=_time(age)): model.after(age)}
+    burnt_in = words("burnt_in", age=_time(age)) + (f" {unit}" if unit else "")
+    pair = {words("new"): model, burnt_in: model.after(age)}
     # A burn-in matters to the early failures, which the whole life would crowd against the axis.
     span = (0, max(float(model.quantile(0.3)), 2 * _time(age))) if span is None else span
     ax = draw(function, subjects([pair], function), span, unit, ax)

@@ -9,7 +9,7 @@ import sympy as sp
 
 from symrel.data.counted import Floats
 from symrel.data.sample import Sample, as_sample
-from symrel.errors import SymrelError
+from symrel.errors import DataError, SymrelError
 from symrel.inference.empirical import empirical
 from symrel.inference.fitting.fit import as_model, fit
 from symrel.inference.fitting.linearise import Line, linearise
@@ -98,13 +98,22 @@ def _fitted(family: Any, sample: Sample, positions: str) -> Any:
 
 def _points(sample: Sample, positions: str, line: Line) -> tuple[Floats, Floats]:
     grouped = sample.counted.intervals or sample.counted.left_censored
-    found = empirical(sample) if grouped else plotting_positions(sample, positions)
+    found = _by_classes(sample) if grouped else plotting_positions(sample, positions)
     shown = thinned(len(found.times))
     times, cdf = found.times[shown], found.cdf[shown]
     times, cdf = times[(cdf > 0) & (cdf < 1)], cdf[(cdf > 0) & (cdf < 1)]
     for time in times[~np.isfinite(line.abscissas(times))][:1]:
         raise SymrelError("plots.off_paper", time=float(time))
     return times, cdf
+
+
+def _by_classes(sample: Sample) -> Any:
+    try:
+        return empirical(sample)
+    except DataError as error:
+        if error.message.key != "empirical.straddles":
+            raise
+        raise SymrelError("plots.paper_overlap") from None
 
 
 def _span(line: Line, times: Floats, model: Any) -> Span:

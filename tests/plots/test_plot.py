@@ -208,3 +208,30 @@ def test_a_figure_in_markdown(weibull):
 def test_refusals(draw, cause, ax):
     with pytest.raises(sr.SymrelError, match=cause):
         draw(ax)
+
+
+def test_the_critical_region_of_a_distance(ax):
+    times = THEIRS.ppf(np.linspace(0.2, 0.9, 12))
+    sr.plot.critical_region(sr.kolmogorov_smirnov(times, sr.Weibull(shape=SHAPE, scale=SCALE), 0.1), ax=ax)
+    x, density = ax.lines[0].get_data()
+    assert density == approx(stats.kstwo(12).pdf(x), abs=0.1)
+    assert shaded_area(ax) == approx(0.1, rel=0.01)
+    ax.clear()
+    sr.plot.critical_region(sr.anderson_darling(times, sr.Weibull(), 0.1, simulations=1999), ax=ax)
+    assert shaded_area(ax) == approx(0.1, abs=0.02)
+
+
+def test_the_band_reaches_the_last_failure(ax):
+    sr.plot.reliability(sr.Sample([10, 20, 40]), ax=ax)
+    assert max(path.vertices[:, 0].max() for path in ax.collections[0].get_paths()) == 40
+
+
+def test_small_ticks_are_written_alike(ax, weibull):
+    written = sr.plot.pdf(weibull, ax=ax).yaxis.get_major_formatter()
+    assert [written(8e-5), written(1e-4)] == ["0.00008", "0.0001"]
+
+
+def test_overlapping_intervals_give_no_points_on_paper(ax):
+    sample = sr.Sample(left_censored={10: 2, 20: 5}, right_censored={10: 8, 20: 5})
+    with pytest.raises(sr.SymrelError, match="no points to plot"):
+        sr.plot.probability_paper(sr.fit(sr.Weibull(), sample), ax=ax)

@@ -67,17 +67,22 @@ class DistanceTest(Decision):
         self._cdf, self._reliability = self.model.cdf(self._times), self.model.reliability(self._times)
         statistic = float(distance.measure(self._cdf, self._reliability))
         if not null.estimates:
-            self.simulations = 0
-            p_value, critical = distance.tail(statistic, sample.n), _critical(distance, sample.n, alpha)
+            self._simulated, critical = np.empty(0), _critical(distance, sample.n, alpha)
         else:
-            simulated = null_distances(null, sample, count, seed)[distance.test]
-            self.simulations = total = len(simulated)
-            p_value = (1 + total - np.searchsorted(simulated, statistic)) / (1 + total)
+            self._simulated = simulated = null_distances(null, sample, count, seed)[distance.test]
+            total = len(simulated)
             beyond = math.floor(alpha * (total + 1) + 1e-9)
             if beyond == 0:
                 raise FitError("goodness.too_few_simulations", count=total, needed=math.ceil(10 / alpha))
             critical = simulated[total - beyond]
-        super().__init__(sample.n, statistic, p_value, critical, alpha)
+        self.n, self.simulations, self._distance = sample.n, len(self._simulated), distance
+        super().__init__(sample.n, statistic, self._tail(statistic), critical, alpha)
+
+    def _tail(self, x: float) -> float:
+        """The chance of a distance of x or more, if the model is right."""
+        if not self.simulations:
+            return self._distance.tail(x, self.n)
+        return float((1 + self.simulations - np.searchsorted(self._simulated, x)) / (1 + self.simulations))
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"simulations": self.simulations, "estimates": self._null.estimates}
