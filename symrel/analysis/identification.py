@@ -21,7 +21,7 @@ from symrel.inference.risk_sets import kaplan_meier
 from symrel.inference.tabulation import rounded
 from symrel.language import Message, say
 
-_FEW_FAILURES = 20
+_FEW_FAILURES, _MANY_TIMES = 20, 500
 _TESTS = {"chi_square": r"\chi^2", "kolmogorov_smirnov": "D"}
 
 
@@ -162,6 +162,9 @@ class Analysis(Shown):
         chosen, first = self._chosen, self.candidates[0]
         if chosen is None:
             yield Message("analysis.all_rejected", model=first.name)
+            if self.sample.n >= _MANY_TIMES:
+                yield Message("analysis.many")
+            yield from self._ties()
             return
         simpler = any(rival.fit.aic < chosen.fit.aic for rival in self._rivals)
         reason = "lowest" if chosen is first else "simplest" if simpler else "lowest_standing"
@@ -171,7 +174,16 @@ class Analysis(Shown):
             yield Message("analysis.rivals", models=[str(rival.name) for rival in self._rivals])
         if rejected := [str(candidate.name) for candidate in self.candidates if candidate.rejected]:
             yield Message("analysis.ruled_out", models=rejected)
+        yield from self._ties()
         yield from self._cautions(chosen)
+
+    def _ties(self) -> Iterator[Message]:
+        """A warning, if the step that tied times make is enough to account for a rejection."""
+        tests = [c.tests["kolmogorov_smirnov"] for c in self.candidates if "kolmogorov_smirnov" in c.tests]
+        most = self.sample.counted.failures.distinct.counts.max(initial=0)
+        step = (most - 1) / self.sample.n
+        if any(test.reject and test.statistic - step < test.critical_value for test in tests) and most > 2:
+            yield Message("analysis.ties")
 
     def _cautions(self, chosen: Candidate) -> Iterator[Message]:
         model, failed = chosen.fit.model, self.sample.n - self.sample.counted.right_censored.total

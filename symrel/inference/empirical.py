@@ -67,10 +67,17 @@ class Empirical(Shown):
         if measures and self._measures:
             parts += self._measures._working()
         if len(self.hazard):
-            i = int(np.nanargmax(self.hazard))
-            peak = say("empirical.peak", start=float(self.times[i]), end=float(self.times[i + 1]))
-            parts.append(f"{say(f'empirical.{self.trend}', rate=say(f'empirical.{rate}_rate'))} {peak}")
+            parts.append(say(f"empirical.{self.trend}", rate=say(f"empirical.{rate}_rate")) + self._peak())
         return "\n\n".join(parts)
+
+    def _peak(self) -> str:
+        # Where all that are left fail, the rate is one over the interval's width, whatever the data.
+        rates = np.where(self.reliability[1:] > 0, self.hazard, math.nan)
+        if np.isfinite(rates).sum() < 2:
+            return ""
+        i = int(np.nanargmax(rates))
+        key = "empirical.peak" if rates[i] == np.nanmax(self.hazard) else "empirical.peak_before_last"
+        return " " + say(key, start=float(self.times[i]), end=float(self.times[i + 1]))
 
     @abstractmethod
     def _working(self) -> list[str]:

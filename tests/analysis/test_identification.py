@@ -80,3 +80,10 @@ def test_censored_grouped_and_tiny_samples(sample, words):
 def test_refusals(sample, options, cause):
     with pytest.raises(sr.SymrelError, match=cause):
         sr.analyze(sample, **options)
+
+
+def test_a_rejection_that_rounding_explains_comes_with_a_warning():
+    times = stats.expon(scale=4).ppf((np.arange(150) + 0.5) / 150)
+    rounded = sr.analyze(np.ceil(times), models="exponential").conclusion
+    assert "tied" in rounded and "very many" not in rounded
+    assert "tied" not in sr.analyze(times + 5, models="exponential").conclusion

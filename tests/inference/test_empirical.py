@@ -166,3 +166,8 @@ def test_odd_samples_are_shown(sample, language):
 def test_refusals(call, cause):
     with pytest.raises(sr.SymrelError, match=cause):
         call()
+
+
+def test_the_last_class_is_not_called_the_peak():
+    found = sr.empirical(sr.Sample.grouped([0, 10, 20, 30], [2, 6, 2]))
+    assert found.to_markdown().endswith("before it, the estimate is highest between 10 and 20.")

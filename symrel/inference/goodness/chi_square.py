@@ -114,10 +114,10 @@ class ChiSquareTest(Decision):
             yield say("goodness.approximate")
         yield "#### " + say("goodness.statistic_and_decision")
         k = len(self.observed)
-        terms = " + ".join(tex(share, 5) for share in self._shares) + " = " if k <= 8 else ""
-        yield display(
-            rf"\chi^2 = \sum_{{i=1}}^{{{k}}} \frac{{(O_i - E_i)^2}}{{E_i}} = {terms}{latex(self.statistic)}"
-        )
+        shares = [tex(share, 5) for share in self._shares]
+        terms = " + ".join(shares if k <= 4 else [*shares[:2], r"\dots", shares[-1]])
+        total = latex(self.statistic)
+        yield display(rf"\chi^2 = \sum_{{i=1}}^{{{k}}} \frac{{(O_i - E_i)^2}}{{E_i}} = {terms} = {total}")
         yield say("goodness.freedom")
         yield display(rf"\nu = {k} - 1 - {k - 1 - self.df} = {self.df}")
 

@@ -57,6 +57,8 @@ def _cramer_tail(x: float, n: int) -> float:
     """SciPy offers this distribution only through its test, so it is handed a sample at the distance x."""
     from scipy.stats import cramervonmises
 
+    if n == 1:  # which SciPy refuses; W² is then 1/12 + (F − 1/2)², with F uniform
+        return max(0.0, 1 - 2 * math.sqrt(max(0, x - 1 / 12)))
     if x > 4:  # p is below 10⁻⁹, where SciPy's series has lost its digits
         return 0.0
     n = min(n, 10**4)
@@ -66,6 +68,8 @@ def _cramer_tail(x: float, n: int) -> float:
 
 def _anderson_tail(x: float, n: int) -> float:
     """The approximation of Marsaglia and Marsaglia (2004): a limit, and a correction for finite n."""
+    if n == 1:  # exactly, as A² is then −1 − ln(F(1 − F))
+        return 1 - math.sqrt(max(0, 1 - 4 * math.exp(-1 - x)))
     if x <= 0 or x > 7:  # far out the limit's leading term is the better guide
         return 1.0 if x <= 0 else math.sqrt(3) * math.erfc(math.sqrt(x)) * (1 + 11 / (36 * x))
     if x < 2:

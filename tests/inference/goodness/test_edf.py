@@ -131,3 +131,8 @@ def test_advice(sample, model, recommended):
     advice = sr.which_test(sample, model())
     assert advice.recommended == advice.to_dict()["recommended"] == recommended
     assert ("Recommended" in str(advice)) == bool(recommended)
+
+
+@pytest.mark.parametrize("test", [sr.kolmogorov_smirnov, sr.cramer_von_mises, sr.anderson_darling])
+def test_one_observation_is_judged_by_its_two_tails(test):
+    assert test([3], sr.Exponential(rate=1)).p_value == pytest.approx(2 * stats.expon.sf(3))
