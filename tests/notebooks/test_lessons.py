@@ -1,4 +1,4 @@
-"""Every notebook runs: in Portuguese in a kernel of its own, and in English in this process."""
+"""Every notebook runs: in Portuguese in a Jupyter kernel, and in English in this process."""
 
 import ast
 import re
@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pytest
+from jupyter_client import KernelManager
 from nbclient import NotebookClient
 
 import symrel as sr
@@ -58,6 +59,30 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def kernel(folder):
+    """One kernel serves every lesson, as starting one and importing take longer than most lessons do."""
+    manager = KernelManager(client_class="jupyter_client.asynchronous.AsyncKernelClient")
+    manager.start_kernel(cwd=str(folder))
+    yield manager
+    manager.shutdown_kernel(now=True)
+
+
+def run_in(kernel, notebook):
+    """The outputs, from a clean slate, and the processor time, which does not depend on the load."""
+    code = nbformat.v4.new_code_cell
+    forget = '%reset -f\n__import__("symrel").set_language("en")\n'
+    now = '__import__("time").process_time()'
+    notebook.cells = [code(forget + now), *notebook.cells, code(now)]
+    client = NotebookClient(notebook, km=kernel, timeout=300)
+    try:
+        client.execute()
+    finally:
+        client.kc.stop_channels()
+    start, *outputs, end = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    return outputs, float(end.data["text/plain"]) - float(start.data["text/plain"])
+
+
 def run_here(notebook):
     """The value of each code cell that ends in an expression."""
     names = {}
@@ -106,15 +131,11 @@ def test_in_english_it_is_verified_and_shows_the_courses_values(lesson, folder, 
 
 
 @each_lesson
-def test_in_portuguese_it_runs_cleanly_in_a_kernel(lesson, folder):
-    notebook = nbformat.read(folder / lesson.filename("pt"), 4)
-    # Processor time, unlike the clock, does not depend on what else the machine is doing.
-    notebook.cells.append(nbformat.v4.new_code_cell("import time; time.process_time()"))
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder}}).execute()
-    *outputs, seconds = (output for cell in notebook.cells for output in cell.get("outputs", []))
+def test_in_portuguese_it_runs_cleanly_in_a_kernel(lesson, folder, kernel):
+    outputs, seconds = run_in(kernel, nbformat.read(folder / lesson.filename("pt"), 4))
     assert [output.text for output in outputs if output.output_type == "stream"] == []
     assert [out.data for out in outputs if set(out.data) == {"text/plain"}] == []  # a bare repr
     assert any("image/png" in output.data for output in outputs)
     prose = re.sub(r"!\[.*?\)|`.*?`", "", " ".join(out.data.get("text/markdown", "") for out in outputs))
     assert re.findall(r".{0,30}(?:\d\.\d|\b(?:the|and|with|of)\b).{0,30}", prose) == []
-    assert float(seconds.data["text/plain"]) < 30
+    assert seconds < 20  # which leaves 10 of a lesson's 30 for a fresh kernel's imports
