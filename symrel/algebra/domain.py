@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, Self
 
 import sympy as sp
@@ -122,7 +122,7 @@ def _sign(expr: sp.Expr, conditions: tuple[sp.Basic, ...], values: tuple[Any, ..
         if all(sign == 1 or (sign == -1 and exponent.is_Integer) for sign, exponent in signs):
             return math.prod(-1 if sign == -1 and exponent.is_odd else 1 for sign, exponent in signs)
     domain, seen, vanishes = Domain(conditions, dict(values)), set(), False
-    for point in domain.points(expr, tries=12):
+    for point in chain(domain.points(expr, tries=12), _extremes(expr, domain)):
         with suppress(NoValue):
             value, rough = measure(expr, point, 6, bits=400)
             seen.add((value > 0) - (value < 0))
@@ -137,6 +137,19 @@ def _sign(expr: sp.Expr, conditions: tuple[sp.Basic, ...], values: tuple[Any, ..
     opposite = (sp.Lt if sign > 0 else sp.Gt)(expr, 0, evaluate=False)
     aimable = any(_line(opposite, symbol) for symbol in expr.free_symbols if isinstance(symbol, sp.Symbol))
     return None if aimable and next(domain.where(opposite).points(expr, tries=2), None) is not None else sign
+
+
+def _extremes(expr: sp.Expr, domain: Domain) -> Iterator[Point]:
+    """One symbol at a time made tiny or huge, where a term of a sum that is usually small takes over."""
+    symbols = [s for s in expr.free_symbols - set(domain.values) if s.is_Symbol and not s.is_integer]
+    if not expr.is_Add or expr.has(sp.Integral, sp.Sum, sp.Limit, sp.Derivative, sp.Indexed):
+        return
+    for point in islice(domain.points(expr), 2):
+        conditions = [c for c in domain.conditions if c.free_symbols <= point.keys()]
+        for symbol in sorted(symbols, key=lambda s: s.name)[:4]:
+            for factor in (Fraction(1, 1000), 1000):
+                if _satisfies(moved := {**point, symbol: point[symbol] * factor}, conditions):
+                    yield moved
 
 
 @lru_cache(maxsize=4096)

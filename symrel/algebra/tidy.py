@@ -7,6 +7,7 @@ logarithms' arguments are positive: the checker has the last word on every line 
 from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import permutations
 
 import sympy as sp
 
@@ -255,6 +256,15 @@ def _joined_logarithms(expr: sp.Expr) -> sp.Expr:
     return expr - sp.Add(*logs) + c * sp.log(min(a / b, multiplied(a / b), key=weight))
 
 
+def _joined_powers(expr: sp.Expr) -> sp.Expr:
+    """2ᵏ·(1/2 − s)ᵏ as (1 − 2s)ᵏ."""
+    powers = [factor for factor in sp.Mul.make_args(expr) if factor.is_Pow and not factor.exp.is_Number]
+    for number, total in permutations(powers, 2):
+        if number.base.is_Rational and number.base > 0 and total.base.is_Add and number.exp == total.exp:
+            return expr / number / total * (number.base * total.base) ** total.exp
+    return expr
+
+
 def tidy(expr: sp.Expr, domain: Domain, x: sp.Symbol | None = None) -> sp.Expr:
     """The shortest of a few forms of `expr`. `x` is the variable, if there is one."""
     plain = merged(expr, x)
@@ -275,7 +285,7 @@ def tidy(expr: sp.Expr, domain: Domain, x: sp.Symbol | None = None) -> sp.Expr:
     if tails := {p: 1 - Phi(-p.args[0]) for p in plain.atoms(Phi) if p.args[0].could_extract_minus_sign()}:
         forms.append(multiplied(plain.xreplace(tails)))
     if x is None:
-        forms.append(separated(plain))
+        forms += [separated(plain), _joined_powers(plain)]
         if plain.has(Held) and all(p.exp.q <= 12 for p in plain.atoms(sp.Pow) if p.exp.is_Rational):
             forms.append(release(plain))
     forms = [merged(form, x) for form in forms]
@@ -292,41 +302,6 @@ def _inside(node: sp.Expr) -> sp.Expr:
         return node.func(*(min(arg, multiplied(arg), key=weight) for arg in node.args))
     if node.is_Pow and not node.exp.is_Atom:
         return node.base ** min(multiplied(node.exp), node.exp, key=weight)
-    return node
-
-
-def gamma_recurrence(expr: sp.Expr, domain: Domain) -> sp.Expr:
-    """`expr` shortened by Γ(x + 1) = x·Γ(x), used in either direction."""
-    gammas = expr.xreplace({f: sp.gamma(f.args[0] + 1) for f in expr.atoms(sp.factorial)})
-    arguments = [g.args[0] for g in gammas.atoms(sp.gamma)]
-    lowered = {}
-    for a in arguments:
-        drop = max(gap for b in arguments if (gap := sp.expand(a - b)).is_Integer)
-        if 0 < drop <= 8:
-            lowered[sp.gamma(a)] = sp.gamma(a - drop) * sp.Mul(*(a - k for k in range(1, drop + 1)))
-    if lowered and len((fewer := tidy(gammas.xreplace(lowered), domain)).atoms(sp.gamma)) < len(arguments):
-        expr = min(expr, fewer, key=weight)
-    raised, spread = upward(expr, _raise_gamma), multiplied(expr)
-    further = upward(spread, _raise_gamma)
-    return further if further != spread and further.atoms(sp.gamma) != raised.atoms(sp.gamma) else raised
-
-
-def _raise_gamma(node: sp.Expr) -> sp.Expr:
-    """x·Γ(x) as Γ(x + 1), where the product has the factor x."""
-    for factor in node.args if node.is_Mul else ():
-        gamma, power = factor.as_base_exp()
-        if isinstance(gamma, sp.gamma) and power in (1, 2):
-            x, rest = gamma.args[0], node / factor
-            saved = weight(rest) - weight(rest / x**power)
-            if saved > 0 if x.free_symbols else (x.is_Rational and x < 1 and saved >= 0):
-                return _raise_gamma(rest / x**power * sp.gamma(x + 1) ** power)
-        elif (
-            isinstance(gamma, sp.gamma)
-            and power == -1
-            and (x := gamma.args[0] - 1).is_Symbol
-            and x in node.args
-        ):
-            return _raise_gamma(node / factor / (x * sp.gamma(x)))
     return node
 
 

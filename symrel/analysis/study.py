@@ -42,7 +42,13 @@ class Study(Shown):
     def to_markdown(self) -> str:
         blocks = [f"### {say('models.study')}", self.model.to_markdown()]
         shown: set[Step] = set()
+        settled: set[tuple[Any, ...]] = set()
         for derivation in self.derivations.values():
+            for chain in _chains(derivation.steps):
+                # A mean is not worked out again, whether the same way or another.
+                if chain[1:] and (chain[0].label, chain[0].where, chain[-1].line) in settled:
+                    shown.update(chain)
+                settled.update((chain[0].label, chain[0].where, step.line) for step in chain)
             new = tuple(step for step in derivation.steps if step not in shown)
             shown.update(new)
             blocks.append(replace(derivation, steps=_with_opening(new, derivation.steps)).to_markdown())
@@ -57,6 +63,17 @@ class Study(Shown):
             "derivations": derivations,
             "refusals": refusals,
         }
+
+
+def _chains(steps: tuple[Step, ...]) -> list[list[Step]]:
+    """Each line that has a left-hand side, with the lines that continue it."""
+    chains: list[list[Step]] = []
+    for step in steps:
+        if chains and step.label is None and step.kind == "equality":
+            chains[-1].append(step)
+        else:
+            chains.append([step])
+    return chains
 
 
 def _with_opening(new: tuple[Step, ...], steps: tuple[Step, ...]) -> tuple[Step, ...]:

@@ -10,10 +10,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrel.algebra.domain import Domain
+from symrel.algebra.gammas import gamma_recurrence
 from symrel.algebra.nodes import Notation
 from symrel.algebra.printing import Math, latex
 from symrel.algebra.substitute import approximate, unevaluated
-from symrel.algebra.tidy import gamma_recurrence, merged, tidy
+from symrel.algebra.tidy import merged, tidy
 from symrel.language import Message
 from symrel.steps.checker import check_claim, check_equality, check_equation, check_root, worst
 from symrel.steps.derivation import SOUND, Derivation, Kind, Status, Step

@@ -157,8 +157,7 @@ def _refute(builder: Builder, definition: Definition, values: Values, otherwise:
     given = [builder.math(sp.Eq(s, point[s])) for s in definition.symbols]
     for time in _round_times(numbers):
         once, twice = (numbers.at(k * time, Domain()) for k in (1, 2))
-        # Left undone, as SymPy would work out an exponential of any size.
-        ratio = sp.Mul(twice, sp.Pow(once, -1, evaluate=False), evaluate=False)
+        ratio = _over(twice, once)
         if once != 0 and check_equality(ratio, once, Domain()) == "failed":
             break
     with builder.within():
@@ -167,7 +166,7 @@ def _refute(builder: Builder, definition: Definition, values: Values, otherwise:
         if given:
             builder.section(Message("topics.counterexample", values=given))
         builder.define(
-            conditional(time, time), R(2 * time) / R(time), Message("topics.conditional_reliability")
+            conditional(time, time), _over(R(2 * time), R(time)), Message("topics.conditional_reliability")
         )
         builder.equal(
             approximate(ratio),
@@ -221,6 +220,7 @@ def _round_times(reliability: Curve) -> list[sp.Expr]:
         found = []
     middle = abs(float(found[0])) if found and found[0] else 1.0
     rounded = [sp.Rational(f"{middle * factor:.0e}") for factor in (1, 0.5, 2)]
+    rounded[:0] = [sp.S.One] * (0.3 < middle < 1)  # a whole number reads better
     rounded.sort(key=lambda time: not _readable(reliability.at(2 * time, Domain())))
     return (
         rounded
@@ -232,3 +232,8 @@ def _round_times(reliability: Curve) -> list[sp.Expr]:
 def _readable(probability: sp.Expr) -> bool:
     value = approximate(probability, 8)
     return bool(value.is_Number and value > 1e-30)
+
+
+def _over(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
+    """Left undone, as SymPy would work out an exponential of any size."""
+    return sp.Mul(top, sp.Pow(bottom, -1, evaluate=False), evaluate=False)

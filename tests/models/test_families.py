@@ -264,3 +264,21 @@ def test_a_steep_weibull_gets_a_readable_counterexample(shape):
 )
 def test_numbers_are_shown_as_a_table_would_have_them(derivation, line):
     assert derivation().verified and line in str(derivation())
+
+
+def test_textbook_results_with_every_symbol_kept():
+    shape, scale = sr.Weibull().parameters.values()
+    (r, rate), (df,) = sr.Erlang().parameters.values(), sr.ChiSquare().parameters.values()
+    s = sp.Symbol("s", real=True)
+    peak = scale * (1 - 1 / shape) ** (1 / shape)
+    assert sr.Weibull().mode() == sp.Piecewise((peak, shape > 1), (0, True))
+    assert sr.Erlang().mgf() == rate**r / (rate - s) ** r
+    assert sr.ChiSquare().mgf() == (1 - 2 * s) ** (-df / 2)
+    assert [step.rule for step in sr.Normal().derive.moment(2).steps].count("substitution") == 1
+
+
+@pytest.mark.parametrize("family", [*SYMBOLIC, sr.Binomial, sr.Poisson], ids=lambda family: family.__name__)
+def test_every_estimator_and_mode_is_found_and_the_mean_is_shown_once(family):
+    assert family().derive.mle().verified and isinstance(family().mode(), sp.Expr)
+    shown = sr.study(family()).to_markdown()
+    assert shown.count(r"\mathrm{MTTF} = ") + shown.count("E[X] = ") == 1

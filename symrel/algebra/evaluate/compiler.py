@@ -291,7 +291,6 @@ def _repeated(expr: sp.Sum | sp.Product, varying: sp.Symbol | None) -> Node:
 
 
 def _derivative(expr: sp.Derivative, varying: sp.Symbol | None) -> Node:
-    node = compiled(expr.expr)
     if (
         not all(x.is_Symbol and order.is_Integer for x, order in expr.variable_count)
         or expr.derivative_count > 4
@@ -299,6 +298,9 @@ def _derivative(expr: sp.Derivative, varying: sp.Symbol | None) -> Node:
         raise Unsettled
     if not set(expr.variables) <= expr.expr.free_symbols:
         return compiled(sp.S.Zero)
+    # A constant term would only cost digits and time, but for the 1 of 1 − Φ(z), which saves them.
+    moving = [term for term in sp.Add.make_args(expr.expr) if term.is_Number or term.has(*expr.variables)]
+    node = compiled(sp.Add(*moving, evaluate=False))
     for x in expr.variables:
         node = limits.derivative(node, key(x), compiled(x), _costly(expr))
     return node

@@ -46,8 +46,8 @@ def integrate(f: Node, x: str, lower: Node, upper: Node, env: Env, prec: int, wa
         def zero(env: Env, prec: int) -> Raw:
             return lm.fzero
 
-        halves = [integrate(f, x, *ends, env, prec, wavy) for ends in ((lower, zero), (zero, upper))]
-        total = lm.mpf_add(halves[0], halves[1], prec)
+        halves = integrate(f, x, lower, zero, env, prec, wavy), integrate(f, x, zero, upper, env, prec, wavy)
+        total = lm.mpf_add(*halves, prec)
         return lm.fzero if total[1] and size(total) < size(halves[0]) + GUARD - prec else total
     meter = env[METER]
     rough, bits = meter.rough, meter.bits

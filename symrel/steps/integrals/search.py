@@ -89,6 +89,7 @@ class _Search:
         self.cut = False  # whether the depth stopped some line of attack
         self.problems: dict[object, Problem] = {}
         self.moves: dict[object, Iterator[Move]] = {}
+        self.open: set[sp.Integral] = set()  # being worked on, further up
         self.done: dict[object, Plan] = {}
         self.bars: dict[Move, dict[Bar, Move] | None] = {}
 
@@ -96,12 +97,21 @@ class _Search:
         key = (integral, domain.conditions)
         if key in self.done:
             return self.done[key]
+        if integral in self.open:  # a circle
+            return None
         if key not in self.problems:
             taken = (*self.taken, *(move.result for move in path))
             self.problems[key] = Problem.of(integral, domain, taken)
         if self.problems[key].hopeless:
             return None
         self.cut |= depth == 1
+        self.open.add(integral)
+        if plan := self._first(key, domain, depth, path):
+            self.done[key] = plan
+        self.open.remove(integral)
+        return plan
+
+    def _first(self, key: object, domain: Domain, depth: int, path: tuple[Move, ...]) -> Plan | None:
         for rule in FINISHING + (REWRITING if depth > 1 else ()):
             if (
                 rule is substitution.substitution
@@ -110,7 +120,6 @@ class _Search:
                 continue
             for move in self._moves(rule, key):
                 if move.result not in self.banned and (plan := self._follow(move, domain, depth, path)):
-                    self.done[key] = plan
                     return plan
         return None
 
@@ -139,8 +148,6 @@ class _Search:
             return None
         plan = Plan(move, bars, {})
         for integral in integrals:
-            if any(earlier.result.has(integral) for earlier in path):
-                return None
             rest = self.plan(integral, domain.where(*plan.needs), depth - 1, (*path, move))
             if rest is None:
                 return None

@@ -10,7 +10,7 @@ from sympy.functions.combinatorial.numbers import stirling
 
 from symrel.algebra.evaluate import NoValue, evaluate
 from symrel.algebra.nodes import Notation
-from symrel.algebra.tidy import separated, tidy
+from symrel.algebra.tidy import separated, tidy, weight
 from symrel.language import Message
 from symrel.steps.builder import Builder
 from symrel.steps.derivation import Derivation
@@ -113,7 +113,7 @@ def std(definition: Definition) -> Derivation:
         return replace(square, title=Message("topics.std"))
     _build_on(builder, VARIANCE, square)
     _work_out(builder, DEVIATION, sp.sqrt(VARIANCE), Message("topics.std_formula"))
-    builder.improve(tidy(separated(builder.line), builder.domain), "simplify")
+    builder.improve(min(builder.line, tidy(separated(builder.line), builder.domain), key=weight), "simplify")
     return builder.finish(Message("topics.std"), builder.settled)
 
 
