@@ -11,7 +11,7 @@ from markdown_it.token import Token
 
 from symrel.documents.breaking import lines_of
 from symrel.documents.mathml import mathml
-from symrel.documents.parsing import new_parser, title_of
+from symrel.documents.parsing import PART, new_parser, title_of
 from symrel.language import get_language
 
 _PAGE = """<!DOCTYPE html>
@@ -53,6 +53,7 @@ def _renderer() -> MarkdownIt:
     parser = new_parser()
     for kind in ("math_inline", "math_inline_double", "math_block"):
         parser.add_render_rule(kind, _math)
+    parser.add_render_rule("paragraph_open", _paragraph_open)
     parser.add_render_rule("table_open", _table_open)
     parser.add_render_rule("table_close", lambda *_: "</table></div>\n")
     return parser
@@ -64,6 +65,12 @@ def _math(_: Any, tokens: Sequence[Token], index: int, *__: Any) -> str:
     latex = token.content if inline else rf"\displaystyle {token.content}"
     pieces = "<wbr>".join(map(mathml, lines_of(latex, _PIECE)))
     return pieces if inline else f'<span class="display">{pieces}</span>\n'
+
+
+def _paragraph_open(renderer: Any, tokens: Sequence[Token], index: int, *more: Any) -> str:
+    if PART.match(tokens[index + 1].content):
+        tokens[index].attrSet("class", "part")
+    return str(renderer.renderToken(tokens, index, *more))
 
 
 def _table_open(_: Any, tokens: Sequence[Token], index: int, *__: Any) -> str:

@@ -8,16 +8,21 @@ from xml.etree.ElementTree import Element
 from latex2mathml.converter import convert_to_element
 
 from symrel.algebra.printing.glyphs import OPERATORS
+from symrel.documents.breaking import DISPLAY
 
 _LIMITS = {"msub": "munder", "msubsup": "munderover"}
 _GAPS = ("0", "0.17em")
 _ROWS = re.compile(r"\\(begin|end)\{(?:aligned|gathered)\}")
+_ATOM = r"([a-zA-Z]|\d+|\\[a-zA-Z]+)"
+_BRACKETED_RATIO = re.compile(rf"\\left\(\\frac\{{{_ATOM}\}}\{{{_ATOM}\}}\\right\)")
 
 
 @lru_cache(maxsize=8192)
 def mathml(latex: str) -> str:
     """One inline <math> element, or the source as code if it cannot be typeset."""
     source = _ROWS.sub(lambda m: r"\begin{array}{rl}" if m[1] == "begin" else r"\end{array}", latex)
+    if not source.startswith(DISPLAY):  # a browser's tall brackets are too big for a line of text
+        source = _BRACKETED_RATIO.sub(r"(\1/\2)", source)
     try:
         root = convert_to_element(source)
     except Exception:  # latex2mathml's errors share no base class
@@ -33,6 +38,8 @@ def _mend(parent: Element, small: bool) -> None:
     if parent.tag in _LIMITS and children and _name(children[0]) in ("∑", "∏", "lim"):
         parent.tag = _LIMITS[parent.tag]
         children[0].attrib = {"movablelimits": "true", "lspace": "0", "rspace": "0.17em"}
+    if parent.tag == "msup" and len(children) == 2 and _is_prime(children[1]):
+        parent.tag, small = "mrow", True  # the glyph is raised already
     for i, child in enumerate(children):
         before, after = children[i - 1] if i else None, children[i + 1] if i + 1 < len(children) else None
         name = _name(child)
@@ -60,6 +67,11 @@ def _opens(element: Element | None) -> bool:
     if element is None:
         return True
     return element.tag == "mo" and _name(element) not in (")", "]", "!", "|", "∞", "′")
+
+
+def _is_prime(element: Element) -> bool:
+    marks = html.unescape("".join(element.itertext()))
+    return bool(marks) and not marks.strip("′″")
 
 
 def _is_bracket(element: Element | None) -> bool:

@@ -73,7 +73,8 @@ def _element(kind: str, content: Any = None) -> Element:
 
 
 def _for_pandoc(latex: str) -> str:
-    """Pandoc would set a decimal comma as punctuation, and a case against its condition."""
+    """Pandoc would set a decimal comma as punctuation, a case against its condition, and a thin space."""
+    latex = re.sub(r"(?<!\\)\\ ", r"\\;\\,", latex)
     latex = re.sub(r"([0-9]+)\{,\}([0-9]+)", r"\\text{\1,\2}", latex)
     return latex.replace(r"& \text", r"& \quad\text")
 

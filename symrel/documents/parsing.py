@@ -19,6 +19,7 @@ from symrel.algebra.printing import plain
 from symrel.documents.commands import is_safe
 
 PNG_URI = "data:image/png;base64,"
+PART = re.compile(r"\*\*\(\S+\)\*\*")  # the label that opens a part of an exercise
 _LINK = re.compile(r"https?://|mailto:|#|" + PNG_URI)
 
 
@@ -62,10 +63,7 @@ def is_right_aligned(cell: Node) -> bool:
 
 
 def opens_part(paragraph: Node) -> bool:
-    """Whether it starts with a label in bold brackets, as each part of an exercise does."""
-    first = next((node for node in paragraph.children[0].children if node.children or node.content), None)
-    label = first.children[0].content if first and first.type == "strong" and first.children else ""
-    return bool(re.fullmatch(r"\(\S+\)", label))
+    return bool(PART.match(paragraph.children[0].content))
 
 
 def leads_in(paragraph: Node) -> bool:

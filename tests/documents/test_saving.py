@@ -85,6 +85,18 @@ def test_a_decimal_comma_is_not_punctuation(tmp_path):
     assert b'"0,25"' in convert("$0{,}25$", "typst", tmp_path)
 
 
+@pytest.mark.parametrize("typed", [r"\frac{1}{\frac{2}{3}}", r"\dfrac1{\frac23}"])
+def test_a_fraction_under_a_fraction_stays_under_it(typed, tmp_path):
+    pytest.importorskip("pypandoc")
+    assert b"frac(1,frac(2,3))" in convert(f"${typed}$", "typst", tmp_path).replace(b" ", b"")
+
+
+def test_a_ratio_in_a_line_of_text_has_small_brackets():
+    power = r"\left(\frac{t}{\alpha}\right)^{2}"
+    assert "<mfrac>" not in markdown_to_html(f"${power}$")
+    assert "<mfrac>" in markdown_to_html(f"$${power}$$")
+
+
 def test_docx_has_real_equations(contents, tmp_path):
     pytest.importorskip("pypandoc")
     with ZipFile(sr.save(contents, tmp_path / "out.docx")) as archive:
