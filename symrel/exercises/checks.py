@@ -12,13 +12,14 @@ from symrel.exercises.faults import FAULTS
 from symrel.exercises.files import Source
 from symrel.exercises.scene import FUNCTIONS, ROLES, blaming, model_specs
 from symrel.exercises.schema import FORMAT, Data, Given, ModelSpec, Part, Spec, fault, unknown, validated
-from symrel.exercises.statement import PLACEHOLDER
+from symrel.exercises.statement import MATHS, PLACEHOLDER
 from symrel.exercises.values import symbol_name
 from symrel.language import Message
 from symrel.models.catalogue import FAMILIES
 from symrel.models.systems import MOST_COMPONENTS
 
 _EATEN = re.compile(r"[\x08\x0c]|\t(?=heta|imes|au|ext|o\b)|\r(?=ho|ight)")  # \beta, \frac, \theta, \rho
+_BRACED = re.compile(r"(\{{1,3} ?(\w{1,40})[^{}]{0,40}\}{1,3})")
 _ALWAYS = {"ask", "text", "id", "name", "points", "tolerance", "figures", "exact", "unit"}
 _FORMS = ({"at_least", "at_most"}, {"choose"}, {"working"}, {"find_error"})
 _FITTING = {"fit", "positions", "intercept"}
@@ -139,6 +140,8 @@ class _Checker:
             self.require(not _EATEN.search(text), key, "eaten_backslash")
             for name in PLACEHOLDER.findall(text):
                 self.among(name, known, key)
+            for typed, name in _BRACED.findall(" ".join(MATHS.split(text)[::2])):
+                self.require(name not in known or PLACEHOLDER.search(typed), key, "botched", typed=typed)
 
     def part(self, index: int, part: Part) -> Part:
         place, keys = f"part[{index + 1}]", part.present()

@@ -1,6 +1,7 @@
 """Find an exercise file and read it into plain data that needs no other file."""
 
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from symrel.exercises.schema import FORMAT, MOST_VALUES, Spec, fault, unknown, v
 from symrel.language import Message
 
 LARGEST_FILE = 200_000  # bytes
+_AROUND_KEY = re.compile(r"(?m)^[^\"'\n=]*=[^\"'\n]*")
 
 Source = dict[str, Any]  # {"name": …, "exercise": the file's content}
 
@@ -36,11 +38,16 @@ def locate(name_or_path: str | os.PathLike[str], folder: Path | None = None) -> 
     )
 
 
+def _spaced(found: re.Match[str]) -> str:
+    """TOML refuses the no-break spaces that come with lines pasted from a web page."""
+    return found[0].replace("\xa0", " ")
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     if path.stat().st_size > LARGEST_FILE:
         raise ExerciseError("authoring.too_large", file=path.name, limit=LARGEST_FILE // 1000)
     try:
-        return tomllib.loads(decode(read_bytes(path))[0])
+        return tomllib.loads(_AROUND_KEY.sub(_spaced, decode(read_bytes(path))[0]))
     except (ValueError, RecursionError) as error:
         if isinstance(error, SymrelError):
             raise

@@ -23,11 +23,8 @@ from symrel.exercises.reading import (
 from symrel.exercises.values import translated
 from symrel.language import Message
 
-_AT_TIME_ZERO = {
-    "kaplan_meier": 1,
-    "nelson_aalen": 0,
-    "plotting_positions": 0,
-}  # many start their table there
+# Many start these tables with a row for time 0.
+_AT_TIME_ZERO = {"kaplan_meier": 1, "nelson_aalen": 0, "plotting_positions": 0}
 
 
 def judge(key: Key, answer: object, value: Any, shown: bool = False) -> Mark:

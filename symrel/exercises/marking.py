@@ -17,7 +17,9 @@ from symrel.steps.derivation import SOUND, Step
 __all__ = ["Mark", "mark_all", "mark_part", "marked", "slip_advice", "slip_name"]
 
 _CALCULUS = re.compile(r"[∫∑Σ∏Π∂′]|\bd\S*/d|\blim")  # as our printer writes them
-_WORKING_BACKSTOP = 5.0  # processor seconds
+# Processor seconds. Working of an ordinary length has time to spare, even on a slow machine.
+_WORKING_BACKSTOP, _LONG_BACKSTOP = 5.0, 1.0
+_ORDINARY = 1200  # characters
 RESULT_ALONE = 0.5  # the score of a right result whose working is missing or wrong
 
 
@@ -83,7 +85,8 @@ def _with_working(key: Key, lines: list[object], result: Mark) -> Mark:
         own = {str(line).partition("=")[0].strip() for line in lines}
         premises = [premise for premise in premises if premise.partition(" =")[0] not in own]
     assume = [*real, *conditions_of(key)]
-    working = follow_lines([*premises, *_opened(lines)], None, assume, _WORKING_BACKSTOP, to_the_end=False)
+    seconds = _WORKING_BACKSTOP if sum(len(as_text(line)) for line in lines) <= _ORDINARY else _LONG_BACKSTOP
+    working = follow_lines([*premises, *_opened(lines)], None, assume, seconds, to_the_end=False)
     steps = working.steps[len(premises) :]
     wrong = next((place for place, step in enumerate(steps, 1) if step.status not in SOUND), None)
     if wrong is not None and steps[wrong - 1].rule != "unsupported":

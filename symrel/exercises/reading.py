@@ -25,7 +25,7 @@ from symrel.language.message import catalogue
 Key = dict[str, Any]
 
 FLAGS = ("real", "nonnegative", "positive", "integer")
-LONGEST = 20_000  # characters of a table or of working; a formula has its own, shorter limit
+LONGEST, LONGEST_WORKING = 20_000, 6000  # characters; a formula has its own, shorter limit
 MOST_CELLS, MOST_LINES = 250, 40
 _LINE = re.compile(
     r"(?:(?:the |a )?(?:line|linha|step|passo|l) ?)?(?:n[oº°.]* ?)?[#(]? ?(\d{1,3}) ?[).ªa]?(?: ?li\w+)?"
@@ -92,9 +92,9 @@ def cells(answer: object) -> list[object]:
     return found
 
 
-def _short(answer: str) -> str:
-    if len(answer) > LONGEST:
-        raise FormulaError("exercise.too_long", most=LONGEST)
+def _short(answer: str, most: int = LONGEST) -> str:
+    if len(answer) > most:
+        raise FormulaError("exercise.too_long", most=most)
     return answer
 
 
@@ -182,6 +182,7 @@ def working_lines(answer: object) -> list[object]:
     ]
     if len(lines) > MOST_LINES:
         raise FormulaError("working.too_many_lines", limit=MOST_LINES)
+    _short("".join(line for line in lines if isinstance(line, str)), LONGEST_WORKING)
     return lines
 
 

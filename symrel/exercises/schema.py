@@ -218,6 +218,8 @@ _LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤", "min_length": "≥", 
 
 def _problem(kind: type[BaseModel], error: Any) -> Message:
     code, context = error["type"], error.get("ctx", {})
+    if error["loc"][:2] in [("given", key) for key in ("require", "title", "statement")]:
+        return Message("authoring.misplaced", name=error["loc"][1])
     if isinstance(context.get("error"), ExerciseError):
         return context["error"].message
     if code == "extra_forbidden":

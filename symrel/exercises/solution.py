@@ -133,24 +133,22 @@ class _Shown:
     """What earlier parts of the solution have shown already, and which part that was."""
 
     def __init__(self) -> None:
-        self.texts: dict[str, str] = {}
+        self.pieces: dict[Any, str] = {}
         self.chains: dict[tuple[Any, ...], str] = {}
 
     def new(self, part: str, blocks: list[Shown]) -> Iterator[str]:
         told, titled = {part}, sum(not isinstance(each, Note) for each in blocks) > 1
         for block in blocks:
-            whole, derived = block.to_markdown(), isinstance(block, Derivation)
-            sections = [whole] if derived else sections_of(whole)
-            for text in sections:
-                first = self.texts.setdefault(text, part)
-                if first == part or len(whole) < _WORTH_A_REFERENCE:
-                    text = self._shortened(block, part).to_markdown() if derived else text
+            for identity, piece, short in _pieces(block):
+                first = self.pieces.setdefault(identity, part)
+                if first == part or short:
+                    text = piece if isinstance(piece, str) else self._shortened(piece, part).to_markdown()
                     yield _untitled(text, keep=titled)
                 elif first not in told:
                     told.add(first)
                     yield say("exercise.see_part", part=first)
 
-    def _shortened(self, derivation: Any, part: str) -> Shown:
+    def _shortened(self, derivation: Derivation, part: str) -> Derivation:
         """Without the chains shown before, but for the result of one that the next line uses."""
         chains, steps = chains_of(derivation.steps), []
         for chain, after in pairwise(chains):
@@ -161,7 +159,15 @@ class _Shown:
         for chain in chains:  # a later part may need a chain only up to where the numbers go in
             for end in range(min(2, len(chain)), len(chain) + 1):
                 self.chains.setdefault(_identity(chain[:end]), part)
-        return replace(derivation, steps=(*steps, *chains[-1]))  # type: ignore[no-any-return]
+        return replace(derivation, steps=(*steps, *chains[-1]))
+
+
+def _pieces(block: Shown) -> list[tuple[Any, Derivation | str, bool]]:
+    """What a later part may refer to: its identity, itself, and whether it is better said again."""
+    if isinstance(block, Derivation):
+        return [((block.title.key, _identity(block.steps)), block, len(block.steps) == 1)]
+    whole = block.to_markdown()
+    return [(text, text, len(whole) < _WORTH_A_REFERENCE) for text in sections_of(whole)]
 
 
 def _recalled(chain: list[Step], after: Step, part: str) -> list[Step]:
@@ -185,7 +191,7 @@ def chains_of(steps: Sequence[Step]) -> list[list[Step]]:
     return chains
 
 
-def _identity(chain: list[Step]) -> tuple[Any, ...]:
+def _identity(chain: Sequence[Step]) -> tuple[Any, ...]:
     return tuple((step.label, step.line, step.where) for step in chain)
 
 

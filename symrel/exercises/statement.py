@@ -22,7 +22,7 @@ from symrel.steps.equations import equation
 from symrel.topics.definition import LETTERS
 
 PLACEHOLDER = re.compile(r"\{\{\s*(\w+)\s*\}\}")
-_MATHS = re.compile(r"(\$\$.+?\$\$|(?<![\\R])\$(?!\s)(?:\\.|[^\\$])+?(?<!\s)\$)", re.DOTALL)
+MATHS = re.compile(r"(\$\$.+?\$\$|(?<![\\R])\$(?!\s)(?:\\.|[^\\$])+?(?<!\s)\$)", re.DOTALL)
 _SIMPLE_FRACTION = re.compile(r"-?\\frac\{\d+\}\{\d+\}")
 
 
@@ -36,7 +36,7 @@ def defining(model: Any) -> tuple[sp.Expr, sp.Expr]:
 
 def filled(words: Mapping[str, str], scene: Scene) -> str:
     """The author's Markdown with this variant's values in it. Raw HTML stays text."""
-    pieces = _MATHS.split(in_language(words).strip())  # text and maths in turn
+    pieces = MATHS.split(in_language(words).strip())  # text and maths in turn
     return "".join(_filled(piece, scene, maths=bool(place % 2)) for place, piece in enumerate(pieces))
 
 

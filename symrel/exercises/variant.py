@@ -18,6 +18,7 @@ from symrel.exercises.checks import checked
 from symrel.exercises.draws import Dice
 from symrel.exercises.faults import Spoilt, spoil
 from symrel.exercises.files import Source
+from symrel.exercises.hidden import check_shown
 from symrel.exercises.keys import derivation_of, make_key
 from symrel.exercises.reading import Key
 from symrel.exercises.scene import Scene, blaming
@@ -46,6 +47,7 @@ class Variant:
 
     def _draw(self, student: str | None, seed: str | None) -> tuple[Scene, Solved]:
         """The first draw that is valid and as sensible as the default."""
+        check_shown(self._file, self._spec)
         usual = [_traits(*each) for each in self._solved.values()]
         problem = None
         for attempt in range(MOST_DRAWS):
@@ -136,6 +138,7 @@ def _solve(file: str, spec: Spec, dice: Dice) -> tuple[Scene, Solved]:
             right = spoil(derivation_of(q), part.find_error, dice, part.id) if part.find_error else answer(q)
             if part.working and isinstance(right, str | list):
                 raise ExerciseError("authoring.no_derivation")
+            _check_target(q)
             solved[part.id] = q, right
             if part.name:
                 scene = _knowing(q, symbol_name(part.name), right)
@@ -151,6 +154,13 @@ def _check_subject(q: Question) -> None:
             discrete and q.part.after is not None
         ):
             raise ExerciseError("authoring.only_lifetimes" if discrete else "authoring.only_counts")
+
+
+def _check_target(q: Question) -> None:
+    if has_target(q) and ASKS[q.part.ask].scale == "probability":
+        for end in bounds(q):
+            if 1 < end * float(scale_of(q)) < math.inf:
+                raise ExerciseError("authoring.target_above_one", value=end)
 
 
 def _knowing(q: Question, name: str, right: Any) -> Scene:

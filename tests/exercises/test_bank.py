@@ -1,7 +1,9 @@
 """The bundled exercises: they agree with the course, and every variant can be set, marked and solved."""
 
+import math
 import re
 
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -234,6 +236,39 @@ def test_the_default_variant_is_the_course_example(name):
             expected = expected[:6]  # and this one the head of the table
         for part, value in zip(parts, expected if len(parts) > 1 else [expected], strict=True):
             assert_agrees(name, variant.key(part), variant.right(part), value)
+
+
+def numbers_in(ex, pattern):
+    """Read off the statement, as a student does."""
+    return map(float, re.search(pattern, " ".join(ex.to_markdown().split())).groups())
+
+
+@pytest.mark.parametrize("student", [None, "s1", "s2"])
+def test_weibull_paper_readings_agree_with_the_straight_line(student):
+    ex = sr.exercise("weibull-paper-reading", student=student)
+    scale, *points = numbers_in(ex, r"alpha = (\d+).*F = ([\d.]+)\$ at (\d+).*F = ([\d.]+)\$ at (\d+)")
+    shapes = [math.log(-math.log(1 - f)) / math.log(t / scale) for f, t in (points[:2], points[2:])]
+    assert [key["value"] for key in ex._variant.keys] == pytest.approx([*shapes, sum(shapes) / 2], rel=1e-9)
+
+
+def kolmogorov_cdf(n, d):
+    """Steck's determinant for the chance that n ordered uniforms stay in a band; symrel uses SciPy."""
+    low, high = ([min(max((i + k) / n + s * d, 0), 1) for i in range(n)] for k, s in ((1, -1), (0, 1)))
+
+    def entry(i, j):
+        return max(high[i] - low[j], 0) ** (j - i + 1) / math.factorial(j - i + 1) if j >= i - 1 else 0
+
+    return math.factorial(n) * np.linalg.det([[entry(i, j) for j in range(n)] for i in range(n)])
+
+
+@pytest.mark.parametrize("student", [None, "s1", "s2"])
+def test_the_rainfall_answers_agree_with_an_exact_formula(student):
+    ex = sr.exercise("monthly-rainfall-parameter-table", student=student)
+    shape, scale, n, d = numbers_in(ex, r"beta = ([\d.]+).*alpha = ([\d.]+).*? (\d+) years.*?D = ([\d.]+)")
+    mean, critical, p_value = (key["value"] for key in ex._variant.keys)
+    assert mean == pytest.approx(scale * math.gamma(1 + 1 / shape))
+    assert kolmogorov_cdf(int(n), critical) == pytest.approx(0.95)
+    assert 1 - kolmogorov_cdf(int(n), d) == pytest.approx(p_value)
 
 
 @pytest.mark.parametrize("name", NAMES)

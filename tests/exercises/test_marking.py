@@ -258,3 +258,33 @@ def test_keys_are_the_same_in_every_language_and_feedback_is_not(load):
     sr.set_language("pt")
     assert Variant(source, "s001").keys == english
     assert "unidade nova" in mark.feedback
+
+
+@pytest.mark.parametrize(
+    ("name", "part", "answer", "outcome"),
+    [
+        ("bearing-weibull", "c", "0,334 (33,4%)", "right"),
+        ("bearing-weibull", "c", "R = 33.4% or 0.334", "right"),
+        ("bearing-weibull", "c", "0.334 or 66.6%", "unreadable"),
+        ("bearing-weibull", "c", "0.668 (50%)", "right"),  # a product
+        ("kaplan-meier-pumps", "a", "100 % 90 % 78.8 % 67.5 % 54 % 36 % 18 %", "right"),
+        ("burn-in-increasing-hazard", "c", "It increases with age (wear-out)", "right"),
+        ("burn-in-increasing-hazard", "c", "increasing, then flat at last", "unreadable"),
+        ("heat-exchanger-repair-times", "c", "No because 4.8 > 4", "right"),
+        ("machine-times-exponential-chi-square", "f", "1 grau de liberdade", "right"),
+    ],
+)
+def test_what_students_add_to_an_answer(name, part, answer, outcome):
+    assert sr.exercise(name).answer(part, answer).outcome == outcome
+
+
+def test_a_quantile_of_a_narrow_distribution_needs_the_right_score(write):
+    model = "model = {family = 'normal', mu = 180, sigma = 10}"
+    ex = sr.exercise(write(model, {"ask": "life", "level": 0.95}))
+    assert all(ex.answer("a", time) for time in (180 - 16.4, 180 - 16.5, 164))
+    assert not any(ex.answer("a", time) for time in (180 - 15, 180 - 18))
+
+
+def test_enormous_working_is_refused_by_its_length():
+    line = "2/lambda" + " + sin(lambda) - sin(lambda)" * 12
+    assert sr.exercise("working-mttf").answer("a", "\n= ".join([line] * 39)).outcome == "unreadable"

@@ -45,7 +45,9 @@ def test_answers_are_the_courses(name, part, case, what):
 
 def test_a_draw_is_a_digest_of_student_seed_and_name(write):
     source = read_source(
-        write("given.a = {value = 5, from = 1, to = 1000}", {"ask": "evaluate", "formula": "a"})
+        write(
+            "given.a = {value = 5, from = 1, to = 1000}", {"ask": "evaluate", "formula": "a", "text": "{{a}}"}
+        )
     )
     digest = hashlib.sha256(b'["s001", "7", 0, "a"]').hexdigest()
     assert Variant(source, "s001", 7).values["a"] == 1 + int(digest, 16) % 1000
@@ -58,7 +60,7 @@ def test_variants_keep_requirements_and_stay_sensible(write):
     given.a = {value = 50, from = 1, to = 99}
     given.b = {value = 10, from = 1, to = 99}
     model = {family = "weibull", shape = 3, scale = "b"}"""
-    source = read_source(write(body, {"ask": "reliability", "at": "a/3"}))
+    source = read_source(write(body, {"ask": "reliability", "at": "a/3"}, statement="{{a}} {{b}}"))
     for variant in (Variant(source, seed=seed) for seed in range(15)):
         assert variant.values["a"] > 2 * variant.values["b"]
         assert variant.key("a")["value"] > 1e-4
@@ -200,6 +202,10 @@ MTTF = {"ask": "mttf"}
         (f"{WEIBULL}\ngiven.k = 2\nrequire = 'k > 3'", MTTF, "“k > 3” does not hold"),
         ("data.file = '../elsewhere.csv'", {"ask": "sample_mean"}, "key data.file"),
         ("data.failures = [1, 2, 3]", {"ask": "empirical_cdf", "at": 9}, "outside the data"),
+        (f"{WEIBULL}\ngiven.k = 2", {"ask": "mttf", "text": "{k} h"}, "printed as it stands"),
+        (f"{WEIBULL}\ngiven.k = 2", {"ask": "mttf", "text": "{{k/2}} h"}, "printed as it stands"),
+        (f"{WEIBULL}\n[given]\nk = 2\nrequire = ['k > 1']", MTTF, "Move “require” above"),
+        ("model = {hazard = 't'}", {"ask": "cdf", "at": 1, "at_most": 10}, "Write 90% as 0.9"),
         ("model = {", MTTF, "not valid TOML"),
     ],
 )
@@ -225,3 +231,15 @@ def test_other_refusals(write, load):
     ]:
         with pytest.raises(sr.SymrelError, match=words):
             call()
+
+
+def test_a_given_that_varies_must_be_shown(write):
+    body = "given = {k = {value = 2, from = 1, to = 9}, m = '2*k'}\nmodel = {hazard = 'm*t'}"
+    with pytest.raises(sr.SymrelError, match=r"given.k: it varies.*\{\{k\}\}"):
+        sr.exercise(write(body, MTTF, statement="The hazard is 4t."), student="s1")
+    for statement in ("{{k}}", "{{m}}", "{{model}}"):
+        assert sr.exercise(write(body, MTTF, statement=statement), student="s1").parts
+
+
+def test_no_break_spaces_around_a_key_are_spaces(write):
+    assert sr.exercise(write("\xa0model\xa0=\xa0{hazard\xa0= '2'}", MTTF)).answer("a", 0.5)

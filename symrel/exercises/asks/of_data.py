@@ -7,7 +7,7 @@ import numpy as np
 
 from symrel.algebra.printing import Math, Shown, latex
 from symrel.errors import ExerciseError
-from symrel.exercises.asks.question import Ask, Note, Question
+from symrel.exercises.asks.question import Ask, Deferred, Note, Question
 from symrel.exercises.values import to_whole
 from symrel.inference.describe import describe
 from symrel.inference.empirical import FromClasses, empirical
@@ -70,7 +70,7 @@ def _empirical(q: Question) -> Any:
 
 def _tabulated(q: Question) -> Shown:
     """The table's working, without that of the mean and the variance."""
-    return Note(_empirical(q).to_markdown(measures=False))
+    return Deferred(lambda: _empirical(q).to_markdown(measures=False))
 
 
 def _classes(q: Question) -> Any:

@@ -90,6 +90,16 @@ class Note(Shown):
         return "\n\n".join(b if isinstance(b, str) else b.to_markdown() for b in self._blocks)
 
 
+class Deferred(Note):
+    """A note that is written only if it is shown, since setting and checking a variant do not need it."""
+
+    def __init__(self, write: Callable[[], str]) -> None:
+        self._write = write
+
+    def to_markdown(self) -> str:
+        return self._write()
+
+
 def sections_of(markdown: str) -> list[str]:
     """A worked solution, cut at its subheadings."""
     return re.split(r"\n\n(?=#### )", markdown)
@@ -97,4 +107,4 @@ def sections_of(markdown: str) -> list[str]:
 
 def first_sections(shown: Shown) -> list[Shown]:
     """All but the last section, which draws the conclusions from the tables that a part asks for."""
-    return [Note(*sections_of(shown.to_markdown())[:-1])]
+    return [Deferred(lambda: "\n\n".join(sections_of(shown.to_markdown())[:-1]))]
