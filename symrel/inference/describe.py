@@ -48,25 +48,31 @@ class Description(Shown):
             self, "n", "mean", "median", "variance", "std", "cv", "minimum", "maximum", "candidates"
         )
 
-    def to_markdown(self) -> str:
+    def to_markdown(self, *, only: str | None = None, plain: bool = False) -> str:
+        """The worked solution, or `only` that of one measure. `plain` is for values that are not times."""
+        if only == "median":
+            return "\n\n".join(self._median_lines(plain))
+        if only:
+            lines = self._working(plain)
+            return "\n\n".join(lines[: {"mean": 2, "variance": 5, "std": 6}[only]])
         names = ("n", "mean", "median", "std", "cv", *(() if self._grouped else ("minimum", "maximum")))
         rows = [[say(f"describe.{name}"), rounded(getattr(self, name), 12)] for name in names]
         rows[0][1] = self.n
         parts = [
             f"### {say('describe.title')}",
             table([say("describe.measure"), say("describe.value")], rows),
-            *self._working(),
-            say("describe.median_grouped" if self._grouped else "describe.median_exact"),
-            self._median_formula(),
+            *self._working(plain),
+            *self._median_lines(plain),
             " ".join(finding.to_markdown() for finding in self._findings),
         ]
         return "\n\n".join(parts)
 
-    def _working(self) -> list[str]:
+    def _working(self, plain: bool = False) -> list[str]:
         """The mean and the variance, with the numbers put in."""
         times, counts = self._data.values, self._data.counts
         name = r"\widehat{\mathrm{MTTR}}" if self._repairs else r"\widehat{\mathrm{MTTF}}"
-        weight, time = (r"d_i\,", r"\bar{t}_i") if self._grouped else ("", "t_i")
+        name, letter = (r"\bar{x}", "x") if plain else (name, "t")
+        weight, time = (r"d_i\,", rf"\bar{{{letter}}}_i") if self._grouped else ("", f"{letter}_i")
 
         def weighted(i: int, term: str) -> str:
             return term if counts[i] == 1 else rf"{tex(counts[i])} \cdot {term}"
@@ -75,7 +81,7 @@ class Description(Shown):
         squares = spelt_out(len(times), lambda i: weighted(i, f"({tex(times[i])} - {tex(self.mean)})^2"))
         less = " - 1" if self._ddof else ""
         lines = [
-            say("describe.mean_grouped" if self._grouped else "describe.mean_exact"),
+            self._heading("mean", plain),
             display(
                 name,
                 rf"\frac{{1}}{{n}} \sum_i {weight}{time}",
@@ -105,15 +111,22 @@ class Description(Shown):
         start, before, width = self._starts[i], counts[:i].sum(), self._widths[i]
         return float(start + (self.n / 2 - before) / counts[i] * width), (start, before, counts[i], width)
 
-    def _median_formula(self) -> str:
+    def _heading(self, measure: str, plain: bool) -> str:
+        return say(f"describe.{measure}_{'plain' if plain else 'grouped' if self._grouped else 'exact'}")
+
+    def _median_lines(self, plain: bool) -> list[str]:
+        t = "x" if plain else "t"
         a, b, c, d = map(tex, self._median_working)
         if self._grouped:
             sides = [rf"{a} + \frac{{{self.n}/2 - {b}}}{{{c}}} \cdot {d}"]
         elif a == b:
-            sides = [f"t_{{{a}}}"]
+            sides = [f"{t}_{{{a}}}"]
         else:
-            sides = [rf"\frac{{t_{{{a}}} + t_{{{b}}}}}{{2}}", rf"\frac{{{c} + {d}}}{{2}}"]
-        return display(r"\hat{t}_{\mathrm{med}}", *sides, tex(self.median))
+            sides = [rf"\frac{{{t}_{{{a}}} + {t}_{{{b}}}}}{{2}}", rf"\frac{{{c} + {d}}}{{2}}"]
+        return [
+            self._heading("median", plain),
+            display(rf"\hat{{{t}}}_{{\mathrm{{med}}}}", *sides, tex(self.median)),
+        ]
 
     def _read_shape(self) -> tuple[list[Message], tuple[str, ...]]:
         if self.n < _FEWEST or self.minimum == self.maximum or self.std == 0:

@@ -171,3 +171,10 @@ def test_refusals(call, cause):
 def test_the_last_class_is_not_called_the_peak():
     found = sr.empirical(sr.Sample.grouped([0, 10, 20, 30], [2, 6, 2]))
     assert found.to_markdown().endswith("before it, the estimate is highest between 10 and 20.")
+
+
+def test_the_working_of_one_measure():
+    found = sr.describe([1, 2, 4, 9])
+    for name, value in {"mean": "4", "median": "3", "variance": "12.6667", "std": "3.55903"}.items():
+        written = found.to_markdown(only=name, plain=True)
+        assert written.rstrip("$\n ").endswith(f"= {value}") and "MTTF" not in written

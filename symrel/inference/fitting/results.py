@@ -191,10 +191,11 @@ class LikelihoodFit(Fit):
             raise FitError("fit.irregular", name=self._likelihood.names[place])
         return Region(self._likelihood, self._summit)
 
-    def to_markdown(self) -> str:
+    def to_markdown(self, *, brief: bool = False) -> str:
+        """The worked solution. A `brief` one stops at the estimates."""
         from symrel.inference.fitting.working import likelihood_working
 
-        return likelihood_working(self, self._likelihood, self._summit)
+        return likelihood_working(self, self._likelihood, self._summit, brief)
 
 
 def check_fraction(name: str, value: Any) -> None:

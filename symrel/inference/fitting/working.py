@@ -24,13 +24,19 @@ _LONGEST_SCORE = 70  # operations; a longer score equation fits no line
 _MOST_ROWS = 20000  # beyond this, likelihood-ratio intervals are computed only on request
 
 
-def likelihood_working(fit: LikelihoodFit, likelihood: Likelihood, summit: Climb) -> str:
+def likelihood_working(fit: LikelihoodFit, likelihood: Likelihood, summit: Climb, brief: bool) -> str:
     model = likelihood.model
+    counts = model.discrete and fit.sample.complete and not fit.sample.notes
     parts = [
         "### " + say("fit.title_mle", model=model.name),
-        fit.sample.to_markdown(),
+        say("fit.counts", n=fit.sample.n) if counts else fit.sample.to_markdown(),
         *_log_likelihood(fit, likelihood, summit),
         *_irregular(likelihood, summit),
+        *_solution(likelihood, summit),
+    ]
+    if brief:
+        return "\n\n".join(parts)
+    parts += [
         *_information(likelihood, summit),
         _estimates(fit, likelihood, summit),
         say("fit.likelihood_value"),
@@ -178,12 +184,16 @@ def _irregular(likelihood: Likelihood, summit: Climb) -> Iterator[str]:
             yield say("fit.local", symbol=Math(symbol))
 
 
+def _solution(likelihood: Likelihood, summit: Climb) -> Iterator[str]:
+    if summit.free:
+        values = [f"{hat(likelihood.symbols[i])} = {latex(float(summit.theta[i]))}" for i in summit.free]
+        yield say("fit.solved")
+        yield side_by_side(*values)
+
+
 def _information(likelihood: Likelihood, summit: Climb) -> Iterator[str]:
     if not summit.free:
         return
-    values = [f"{hat(likelihood.symbols[i])} = {latex(float(summit.theta[i]))}" for i in summit.free]
-    yield say("fit.solved")
-    yield side_by_side(*values)
     if len(summit.free) == 1:
         symbol, information = likelihood.symbols[summit.free[0]], -float(summit.hessian[0, 0])
         yield say("fit.information_one")

@@ -91,3 +91,8 @@ def test_the_worked_solution_puts_the_data_in():
     sr.set_language("pt")
     assert "0,00206113" in str(fit)
     assert fit.model.estimated == ("rate",)
+
+
+def test_a_brief_working_stops_at_the_estimate():
+    written = sr.fit(sr.Binomial(n=10), [2]).to_markdown(brief=True)
+    assert written.rstrip("$\n ").endswith(r"\hat{p} = 0.2") and "failures" not in written
