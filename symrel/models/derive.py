@@ -214,18 +214,29 @@ class Derive(Links):
                     definition.put(values), topic, first=(value == 0) == (topic == "quantile")
                 )
             values = {**values, quantiles.level_symbol(definition, topic): value}
-        return self._released(quantiles.quantile(definition, topic, values))
+        return self._solved(lambda model, given: quantiles.quantile(model, topic, given), definition, values)
+
+    def _solved(
+        self, topic: Callable[[Definition, Values], Derivation], definition: Definition, values: Values
+    ) -> Derivation:
+        """What the symbols leave open may close once some have values, as a shape of 2 gives a quadratic."""
+        found = topic(definition, values)
+        own = {symbol: value for symbol, value in values.items() if symbol in definition.symbols}
+        if own and _is_open(found) and self._model.parameters:
+            special = topic(definition.put(own), {s: value for s, value in values.items() if s not in own})
+            found = found if _is_open(special) or not special.verified else special
+        return self._released(found)
 
     def mode(self) -> Derivation:
         from symrel.topics.mode import mode
 
-        return self._released(mode(*self._serving("pdf")))
+        return self._solved(mode, *self._serving("pdf"))
 
     def hazard_trend(self) -> Derivation:
         """The result is a Symbol (increasing, decreasing, constant, bathtub, hump, mixed), or cases."""
         from symrel.topics.trend import hazard_trend
 
-        return hazard_trend(*self._serving("hazard"))
+        return self._solved(hazard_trend, *self._serving("hazard"))
 
     def memoryless(self) -> Derivation:
         """The result is true, false, or the condition under which the model is memoryless."""
@@ -256,3 +267,7 @@ class Derive(Links):
         unknown = constant_of(self._definition) if symbol is None else self._model._symbol(symbol)
         values = {s: value for s, value in self._values.items() if s != unknown}
         return self._finish(normalising_constant(self._definition, unknown), values, unknown)
+
+
+def _is_open(derivation: Derivation) -> bool:
+    return isinstance(derivation.result, sp.Eq) or derivation.result == sp.Symbol("undecided")

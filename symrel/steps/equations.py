@@ -151,7 +151,7 @@ def _kernels(gap: sp.Expr, x: sp.Symbol, y: sp.Symbol) -> Iterator[tuple[sp.Expr
     for part in sorted(parts + [p for p in gap.atoms(sp.log) if p.has(x)], key=sp.default_sort_key):
         base, exponent = part.as_base_exp()
         ratios = {p: sp.cancel(p.as_base_exp()[1] / exponent) for p in parts if p.as_base_exp()[0] == base}
-        if base == x:
+        if base == x and exponent.is_Rational:
             ratios[x] = 1 / exponent
         if all(ratio.is_Rational for ratio in ratios.values()):
             root = sp.ilcm(1, 1, *(ratio.q for ratio in ratios.values()))

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import sympy as sp
 
+from symrel.algebra.domain import Domain
 from symrel.algebra.substitute import fresh
 from symrel.algebra.tidy import logarithm, tidy, weight
 from symrel.language import Message
@@ -172,10 +173,24 @@ def area(
     if len(found.pieces) == 1:
         builder.insert()
     else:
-        integrals = (sp.Integral(weight * p.formula, (t, p.low, p.high)) for p in found.pieces)
+        weights = (_in_piece(weight, builder.domain.where(p.inside(t))) for p in found.pieces)
+        integrals = (
+            sp.Integral(w * p.formula, (t, p.low, p.high))
+            for w, p in zip(weights, found.pieces, strict=True)
+            if w != 0
+        )
         why = Message("topics.split", name=builder.math(LETTERS[found.name](t)))
         builder.equal(sp.Add(*([added] if added else []), *integrals, evaluate=False), "split", why)
     return integrate(builder, cas=cas)
+
+
+def _in_piece(formula: sp.Expr, inside: Domain) -> sp.Expr:
+    """With each Piecewise as the branch that holds here. The checker refuses it if no one branch does."""
+
+    def holding(cases: sp.Piecewise) -> sp.Expr:
+        return next((value for value, test in cases.args if test is sp.true or inside.allows(test)), cases)
+
+    return formula.xreplace({cases: holding(cases) for cases in formula.atoms(sp.Piecewise)})
 
 
 @lru_cache(maxsize=256)

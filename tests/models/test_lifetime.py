@@ -205,3 +205,25 @@ def test_a_variable_x_has_a_mean_and_no_mttf():
 
 def test_a_root_stays_as_it_was_typed():
     assert "√(1000t)" in str(L(hazard="1/(2*sqrt(1000*t))").derive.hazard())
+
+
+def test_a_power_of_time_is_solved_for_as_one_unknown():
+    model = L(cdf="t^k/(c^k + t^k)")
+    c, k = model.parameters.values()
+    assert float(model.mode().subs({c: 3, k: 2})) == pytest.approx(math.sqrt(3))  # c((k − 1)/(k + 1))^(1/k)
+    trend = model.derive.hazard_trend()
+    assert trend.verified and [trend.result.subs(k, v).name for v in (2, 1)] == ["hump", "decreasing"]
+
+
+def test_a_value_can_give_an_equation_a_closed_solution():
+    model = L(cumulative_hazard="a*t + t^k").subs(k=2)
+    assert float(model.median().subs(model.parameters["a"], 2)) == pytest.approx(
+        math.sqrt(1 + math.log(2)) - 1
+    )
+
+
+def test_the_information_in_a_hazard_of_two_pieces():
+    model = L(hazard="a if t < 1 else 2")
+    information = model.derive.fisher_information().result
+    at = {symbol: 1 if symbol.name == "n" else 3 for symbol in information.free_symbols}
+    assert float(information.subs(at)) == pytest.approx((1 - math.exp(-3)) / 9)  # P(T < 1)/a²

@@ -52,7 +52,9 @@ class Problem:
 
     @cached_property
     def hopeless(self) -> bool:
-        """A product of special functions, or unrelated powers in one exponent as in e^(−xᵃ − xᵇ)."""
+        """Pieces, a product of special functions, or unrelated powers in one exponent as in e^(−xᵃ − xᵇ)."""
+        if self.f.has(sp.Piecewise):
+            return True
         _, _, q, rest = self.parts
         terms = sp.Add.make_args(multiplied(self.f, self.x))
         special = [{f for f in term.atoms(*_SPECIAL) if f.has(self.x)} for term in terms]
