@@ -15,7 +15,6 @@ _UNCUT = 13.0  # a formula this wide is not cut, nor a word
 class Columns:
     widths: list[float]  # of the contents, in ems of the table's own type
     scale: float  # the size of that type, below 1 if nothing else makes the table fit
-    is_derivation: bool
 
     @property
     def shares(self) -> list[float]:
@@ -28,20 +27,20 @@ def columns_of(table: Node) -> Columns:
     wanted = [max(sum(_runs(cell)) for cell in column) + 0.5 for column in columns]
     least = [max(min(run, _UNCUT) for cell in column for run in _runs(cell)) + 0.5 for column in columns]
     room = PAGE - PADDING * len(columns)
-    if len(columns) == 3 and any(_is_displayed(cell) for cell in columns[0]) and wanted[2] < 10:
+    if len(columns) == 3 and any(is_displayed(cell) for cell in columns[0]) and wanted[2] < 10:
         # Derivations on one page line up with each other, unless one needs more room.
         last = max(wanted[2], 4.6)
         first = (room - last) * (0.54 if wanted[0] <= 0.54 * (room - last) else 0.66)
-        return Columns([first, room - last - first, last], 1.0, True)
+        return Columns([first, room - last - first, last], 1.0)
     if sum(wanted) <= room:
-        return Columns(wanted, 1.0, False)
+        return Columns(wanted, 1.0)
     if sum(least) >= room:
-        return Columns(least, PAGE / (sum(least) + PADDING * len(columns)), False)
+        return Columns(least, PAGE / (sum(least) + PADDING * len(columns)))
     give = (room - sum(least)) / (sum(wanted) - sum(least))
-    return Columns([low + give * (high - low) for low, high in zip(least, wanted, strict=True)], 1.0, False)
+    return Columns([low + give * (high - low) for low, high in zip(least, wanted, strict=True)], 1.0)
 
 
-def _is_displayed(cell: Node) -> bool:
+def is_displayed(cell: Node) -> bool:
     return any(
         node.type == "math_inline" and node.content.startswith(r"\displaystyle") for node in cell.walk()
     )

@@ -11,6 +11,7 @@ from typing import Any
 
 from symrel.documents.breaking import DISPLAY, lines_of
 from symrel.documents.columns import PAGE, columns_of
+from symrel.documents.commands import TOKEN
 from symrel.documents.parsing import (
     Node,
     is_right_aligned,
@@ -30,6 +31,7 @@ _CONTAINERS = {"strong": "Strong", "em": "Emph", "blockquote": "BlockQuote"}
 _LEAVES = {"softbreak": "Space", "hardbreak": "LineBreak", "hr": "HorizontalRule"}
 _SECONDS = 300
 _NUMERATOR = re.compile(r"(\\[dt]?frac)(?![a-zA-Z])\s*(?:\{|(\\[a-zA-Z]+|\w))")
+_SPACES = {r"\ ": r"\:\,", r"\;": r"\:\,", r"\!": "{}"}  # it rounds widths with no name to whole ems
 _FEW_ROWS = 6  # a table this short stays on one page
 
 
@@ -73,8 +75,8 @@ def _element(kind: str, content: Any = None) -> Element:
 
 
 def _for_pandoc(latex: str) -> str:
-    """Pandoc would set a decimal comma as punctuation, a case against its condition, and a thin space."""
-    latex = re.sub(r"(?<!\\)\\ ", r"\\;\\,", latex)
+    """Pandoc would set a decimal comma as punctuation, a case against its condition, and spaces wrongly."""
+    latex = "".join(_SPACES.get(token, token) for token in TOKEN.findall(latex))
     latex = re.sub(r"([0-9]+)\{,\}([0-9]+)", r"\\text{\1,\2}", latex)
     return latex.replace(r"& \text", r"& \quad\text")
 

@@ -67,9 +67,9 @@ def opens_part(paragraph: Node) -> bool:
 
 
 def leads_in(paragraph: Node) -> bool:
-    """Whether it introduces a table or a formula, and so should not end a page."""
-    after = paragraph.next_sibling
-    return after is not None and after.type in ("table", "math_block")
+    """Whether it is a title in italics or introduces a table or a formula, and so should not end a page."""
+    after, is_title = paragraph.next_sibling, re.fullmatch(r"\*[^*]+\*", paragraph.children[0].content)
+    return after is not None and bool(is_title or after.type in ("table", "math_block"))
 
 
 def _make_trusted(state: StateCore) -> None:

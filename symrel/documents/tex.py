@@ -5,7 +5,7 @@ from pathlib import Path
 
 from symrel.documents.breaking import lines_of, width_of
 from symrel.documents.characters import escape_math, escape_text
-from symrel.documents.columns import PAGE, columns_of
+from symrel.documents.columns import PAGE, columns_of, is_displayed
 from symrel.documents.parsing import Node, is_right_aligned, opens_part, parse, png_of, rows_of
 
 _HEADINGS = {"h1": "section", "h2": "subsection"}
@@ -121,7 +121,8 @@ class _Writer:
             )
 
         size = rf"\fontsize{{{10 * columns.scale:.1f}}}{{{12 * columns.scale:.1f}}}\selectfont"
-        gap = " \\\\ \\addlinespace[0.7em]\n" if columns.is_derivation else " \\\\ \\addlinespace[0.25em]\n"
+        tall = any(is_displayed(cell) for cells in body for cell in cells)
+        gap = f" \\\\ \\addlinespace[{0.7 if tall else 0.25}em]\n"
         return "\n".join(
             [
                 "{" + (rf"{size}\setlength{{\tabcolsep}}{{0.6em}}" if columns.scale < 1 else ""),

@@ -91,6 +91,11 @@ def test_a_fraction_under_a_fraction_stays_under_it(typed, tmp_path):
     assert b"frac(1,frac(2,3))" in convert(f"${typed}$", "typst", tmp_path).replace(b" ", b"")
 
 
+def test_spaces_in_a_formula_keep_their_size(tmp_path):
+    pytest.importorskip("pypandoc")
+    assert convert(r"$a\ b\;c\!d$", "typst", tmp_path).split() == b"$a med thin b med thin c d$".split()
+
+
 def test_a_ratio_in_a_line_of_text_has_small_brackets():
     power = r"\left(\frac{t}{\alpha}\right)^{2}"
     assert "<mfrac>" not in markdown_to_html(f"${power}$")
