@@ -136,17 +136,28 @@ class _Shown:
         self.pieces: dict[Any, str] = {}
         self.chains: dict[tuple[Any, ...], str] = {}
 
-    def new(self, part: str, blocks: list[Shown]) -> Iterator[str]:
-        told, titled = {part}, sum(not isinstance(each, Note) for each in blocks) > 1
+    def new(self, part: str, blocks: list[Shown]) -> list[str]:
+        texts: list[str] = []
+        titled, reference = sum(not isinstance(each, Note) for each in blocks) > 1, None
+        for first, piece in self._sources(part, blocks):
+            if first == part:
+                text = piece if isinstance(piece, str) else self._shortened(piece, part).to_markdown()
+                texts.append(_untitled(text, keep=titled))
+                continue
+            if texts[-1:] == [reference]:  # of two in a row, the later one leads back to the earlier
+                texts.pop()
+            if (reference := say("exercise.see_part", part=first)) not in texts:
+                texts.append(reference)
+        return texts
+
+    def _sources(self, part: str, blocks: list[Shown]) -> Iterator[tuple[str, Derivation | str]]:
+        """Each piece of the working, with the part that shows it."""
         for block in blocks:
-            for identity, piece, short in _pieces(block):
-                first = self.pieces.setdefault(identity, part)
-                if first == part or short:
-                    text = piece if isinstance(piece, str) else self._shortened(piece, part).to_markdown()
-                    yield _untitled(text, keep=titled)
-                elif first not in told:
-                    told.add(first)
-                    yield say("exercise.see_part", part=first)
+            pieces = _pieces(block)
+            whole = self.pieces.setdefault(tuple(identity for identity, *_ in pieces), part)
+            for identity, piece, short in pieces:
+                first = whole if whole != part else self.pieces.setdefault(identity, part)
+                yield part if short else first, piece
 
     def _shortened(self, derivation: Derivation, part: str) -> Derivation:
         """Without the chains shown before, but for the result of one that the next line uses."""
@@ -155,7 +166,7 @@ class _Shown:
             if (source := self.chains.get(_identity(chain))) is None:
                 steps += chain
             elif after is chains[-1] or _identity(after) not in self.chains:
-                steps += _recalled(chain, after[0], source)
+                steps += _recalled(chain, after[0], source if source != part else None)
         for chain in chains:  # a later part may need a chain only up to where the numbers go in
             for end in range(min(2, len(chain)), len(chain) + 1):
                 self.chains.setdefault(_identity(chain[:end]), part)
@@ -167,10 +178,11 @@ def _pieces(block: Shown) -> list[tuple[Any, Derivation | str, bool]]:
     if isinstance(block, Derivation):
         return [((block.title.key, _identity(block.steps)), block, len(block.steps) == 1)]
     whole = block.to_markdown()
-    return [(text, text, len(whole) < _WORTH_A_REFERENCE) for text in sections_of(whole)]
+    short = len(whole) < _WORTH_A_REFERENCE and "$$" not in whole
+    return [(text, text, short) for text in sections_of(whole)]
 
 
-def _recalled(chain: list[Step], after: Step, part: str) -> list[Step]:
+def _recalled(chain: list[Step], after: Step, part: str | None) -> list[Step]:
     first, *rest = chain
     if not rest:
         return chain if after.label is not None and after.status != "given" else []
@@ -178,7 +190,8 @@ def _recalled(chain: list[Step], after: Step, part: str) -> list[Step]:
     if first.label is None or after.heading is not None or not one_formula:
         return []
     status = max((step.status for step in chain), key=_STATUSES.index)
-    return [replace(first, line=rest[-1].line, why=Message("exercise.from_part", part=part), status=status)]
+    why = Message("exercise.from_part", part=part) if part else Message("exercise.from_above")
+    return [replace(first, line=rest[-1].line, why=why, status=status)]
 
 
 def chains_of(steps: Sequence[Step]) -> list[list[Step]]:

@@ -39,3 +39,9 @@ def test_named_sums_and_computed_parameters_are_explained():
 
 def test_an_estimator_is_not_asked_for_in_terms_of_itself():
     assert "terms of $G$, $S$ and $n$," in sr.exercise("rayleigh-mle").to_markdown()
+
+
+def test_each_measure_of_a_sample_is_worked_in_its_own_part():
+    parts = re.split(r"\*\*\(\w\)\*\*", solution("aluminium-strength-normal"))
+    assert [("162.675$$" in part, "161.5$$" in part) for part in parts[1:3]] == [(True, False), (False, True)]
+    assert not re.search("MTTF|AIC", "".join(parts))  # these are strengths, and no part compares models

@@ -1,10 +1,12 @@
 """Questions about the data alone."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from symrel.algebra.compare.units import unit_named
 from symrel.algebra.printing import Math, Shown, latex
 from symrel.errors import ExerciseError
 from symrel.exercises.asks.question import Ask, Deferred, Note, Question
@@ -46,10 +48,21 @@ def _squares(q: Question) -> dict[str, Any]:
     )
 
 
-def _measure(pick: Callable[[Any], float], hint: str, power: int) -> Ask:
+def _measure_working(q: Question, names: tuple[str, ...]) -> list[Shown]:
+    """A note for each measure on the way, so that a later part can refer to it."""
+    plain = not _repairs(q) and unit_named(q.scene.spec.unit).kind != "time"
+
+    def added(place: int) -> str:
+        *before, text = (_description(q).to_markdown(only=name, plain=plain) for name in names[: place + 1])
+        return str(text.removeprefix(before[-1] if before else "").strip())
+
+    return [Deferred(partial(added, place)) for place in range(len(names))]
+
+
+def _measure(pick: Callable[[Any], float], hint: str, power: int, *names: str) -> Ask:
     return Ask(
         lambda q: pick(_description(q)),
-        lambda q: [_description(q)],
+        lambda q: _measure_working(q, names),
         hint,
         "data",
         "ddof",
@@ -214,10 +227,10 @@ ASKS = {
         power=lambda _: 1,
         scale="exact",
     ),
-    "sample_mean": _measure(lambda found: found.mean, "sample_mean", 1),
-    "sample_median": _measure(lambda found: found.median, "sample_median", 1),
-    "sample_variance": _measure(lambda found: found.variance, "sample_variance", 2),
-    "sample_std": _measure(lambda found: found.std, "sample_variance", 1),
+    "sample_mean": _measure(lambda found: found.mean, "sample_mean", 1, "mean"),
+    "sample_median": _measure(lambda found: found.median, "sample_median", 1, "median"),
+    "sample_variance": _measure(lambda found: found.variance, "sample_variance", 2, "mean", "variance"),
+    "sample_std": _measure(lambda found: found.std, "sample_variance", 1, "mean", "variance", "std"),
     "empirical_reliability": _curve(lambda found: found.reliability, "empirical", "R"),
     "empirical_cdf": _curve(lambda found: found.cdf, "empirical", "F"),
     "empirical_pdf": _rate(lambda found: found.pdf, "empirical_pdf"),

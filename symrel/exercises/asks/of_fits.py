@@ -8,7 +8,7 @@ from symrel.algebra.printing import Math, Shown
 from symrel.errors import ExerciseError
 from symrel.exercises.asks.of_data import class_options
 from symrel.exercises.asks.of_formulas import parameter_of, parameter_power, unknown_fact
-from symrel.exercises.asks.question import Ask, Note, Question, first_sections
+from symrel.exercises.asks.question import Ask, Note, Question, first_sections, fit_working
 from symrel.exercises.values import to_whole
 from symrel.inference.fitting.results import check_fraction
 from symrel.inference.goodness import edf
@@ -31,7 +31,7 @@ def _fit(q: Question, methods: tuple[str, ...]) -> Any:
 
 
 def _of_fit(pick: Callable[[Any, Question], Any], hint: str, methods: tuple[str, ...], **more: Any) -> Ask:
-    return Ask(lambda q: pick(_fit(q, methods), q), lambda q: [_fit(q, methods)], hint, "model data", **more)
+    return Ask(lambda q: pick(_fit(q, methods), q), fit_working, hint, "model data", **more)
 
 
 def _line_facts(q: Question) -> dict[str, Any]:

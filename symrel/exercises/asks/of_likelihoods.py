@@ -8,12 +8,12 @@ import sympy as sp
 
 from symrel.algebra.domain import Domain
 from symrel.algebra.nodes import Notation
-from symrel.algebra.printing import Math, Shown
+from symrel.algebra.printing import Math, Shown, latex
 from symrel.algebra.reading import exact
 from symrel.algebra.substitute import put
 from symrel.errors import ExerciseError
 from symrel.exercises.asks.of_formulas import parameter_of, unknown_fact
-from symrel.exercises.asks.question import Ask, Note, Question
+from symrel.exercises.asks.question import Ask, Note, Question, fit_working
 from symrel.exercises.asks.sums import Named, Sums
 from symrel.exercises.values import symbol_name
 from symrel.inference.tabulation import display, tex
@@ -167,11 +167,11 @@ def _at_data(q: Question, logarithm: bool) -> tuple[Any, list[Shown]]:
     if fit := q.built.fit:
         value = fit.loglik if logarithm else float(sp.exp(fit.loglik))
         return value, [
-            fit,
+            *fit_working(q),
             Note(
                 display(r"\ell", tex(value))
                 if logarithm
-                else display("L", rf"e^{{{tex(fit.loglik)}}}", tex(value))
+                else display("L", r"e^{\ell}", rf"e^{{{latex(fit.loglik)}}}", tex(value))
             ),
         ]
     sample = q.scene.sample

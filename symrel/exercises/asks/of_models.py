@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
 
 from symrel.algebra.printing import Math, Shown, table
 from symrel.errors import ExerciseError, ModelError
-from symrel.exercises.asks.question import YES_NO, Ask, Note, Question, times
+from symrel.exercises.asks.question import YES_NO, Ask, Deferred, Note, Question, fit_working, times
 from symrel.exercises.values import FIGURES, shortened, to_whole
 from symrel.language import Message
 from symrel.steps.derivation import Derivation
@@ -87,7 +87,7 @@ def _derivation(name: str, model: Any, arguments: tuple[Any, ...], options: tupl
 
 
 def _after_fit(work: Callable[[Question], Derivation]) -> Callable[[Question], list[Shown]]:
-    return lambda q: [*filter(None, [q.built.fit]), work(q)]
+    return lambda q: [*fit_working(q), work(q)]
 
 
 def _as_shown(q: Question) -> Question:
@@ -145,13 +145,19 @@ def _decided(make: Callable[[Question], Derivation], hint: str, options: tuple[s
     return Ask(value, _after_fit(make), hint, "model", "after", options=options)
 
 
+def _finding(refusal: Message) -> str:
+    finding, stop, advice = refusal.to_markdown().rpartition(". ")
+    return f"{finding}." if stop else advice
+
+
 def _validity(q: Question) -> tuple[str, Shown]:
     try:
         found = q.scene.build(q.subject).model.derive.validity()
     except ModelError as error:
         if not error.message.key.startswith("validity."):
             raise
-        return "no", Note(error.message)
+        # Its last sentence tells an author how to mend the model, which is no part of a solution.
+        return "no", Deferred(partial(_finding, error.message))
     if found.result is not sp.true:
         raise ExerciseError("authoring.depends_on_symbols", names=list(q.model.parameters))
     return "yes", found

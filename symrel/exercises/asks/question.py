@@ -108,3 +108,12 @@ def sections_of(markdown: str) -> list[str]:
 def first_sections(shown: Shown) -> list[Shown]:
     """All but the last section, which draws the conclusions from the tables that a part asks for."""
     return [Deferred(lambda: "\n\n".join(sections_of(shown.to_markdown())[:-1]))]
+
+
+def fit_working(q: Question) -> list[Shown]:
+    """That of the part's model, if it is fitted: only up to the estimates, unless some part asks for more."""
+    fit, asks = q.built.fit, {part.ask for part in q.scene.spec.part}
+    if fit is None:
+        return []
+    brief = fit.method == "mle" and not asks & {"standard_error", "aic", "log_likelihood"}
+    return [Deferred(lambda: fit.to_markdown(brief=True)) if brief else fit]
