@@ -6,7 +6,7 @@ from functools import partial
 from os import PathLike
 
 from symrel.data import vocabulary as words
-from symrel.data.columns import Column, Layout, Role, find_layout, role_of
+from symrel.data.columns import Column, Layout, Role, find_layout, name_words, role_of
 from symrel.data.doubts import require_no_bare_total, require_one_unit
 from symrel.data.numerals import (
     FAILED,
@@ -85,12 +85,19 @@ def read_sample(
         require_one_unit(unused, lines)
         if time is None and plan.time:
             require_no_bare_total(plan.time, layout, style)
+            if _names_survivors(plan.time) and not (plan.status or tally.found[RIGHT]):
+                raise DataError("reading.only_survivors", name=plan.time.label)
         notes += _column_notes(plan, statuses, unused)
         if unused and not (plan.status or any(tally.found[kind] for kind in (RIGHT, LEFT))):
             notes.append(Message("reading.all_failed"))
     sample = tally.sample()
     sample.notes = (*table.notes, *notes, *_skipped_notes(layout.skipped), *_gap_notes(layout, table))
     return sample
+
+
+def _names_survivors(column: Column) -> bool:
+    named = set(name_words(column.name))
+    return bool(named & words.SUSPENDED) and not named & (words.FAILURE | words.NEGATION)
 
 
 def _known_mark(decimal: str | None) -> str | None:

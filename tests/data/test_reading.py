@@ -321,3 +321,9 @@ def test_any_text_is_read_or_refused(tmp_path_factory, text):
         assert sr.read_sample(path).n > 0
     except sr.SymrelError as refusal:
         assert "{" not in str(refusal)
+
+
+def test_a_lone_column_of_suspensions_is_not_taken_for_failures(read):
+    with pytest.raises(sr.SymrelError, match="did not fail"):
+        read("suspension times\n120\n230\n")
+    assert read("suspension times\n120\n230\n", time="suspension times") == S([120, 230])

@@ -3,6 +3,7 @@ import json
 import pytest
 import sympy as sp
 
+import symrel as sr
 from symrel.algebra.nodes import symbol
 from symrel.language import Message, using
 from symrel.steps.derivation import Derivation, Step
@@ -76,3 +77,7 @@ def test_json():
         "reason": "Reason",
         "status": "failed",
     }
+
+
+def test_a_notebook_gets_short_lines_in_braces_so_that_they_stay_whole():
+    assert r"| ${\displaystyle = \frac{1}{\lambda}}$ |" in sr.Exponential().derive.mttf()._repr_markdown_()

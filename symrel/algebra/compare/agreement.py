@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain, islice, takewhile
@@ -14,7 +15,7 @@ from symrel.algebra.budget import bounded
 from symrel.algebra.compare import probes
 from symrel.algebra.compare.verdict import Counterexample
 from symrel.algebra.domain import Domain
-from symrel.algebra.evaluate import NotReal, NoValue, Point, Reading, measure
+from symrel.algebra.evaluate import NotReal, NoValue, Point, Reading, holds, measure
 from symrel.algebra.nodes import Held
 from symrel.algebra.reading.arithmetic import CALCULUS
 from symrel.algebra.shapes import KINKED
@@ -95,6 +96,8 @@ class Comparison:
         gaps = probes.switches(both)
         unreal, ordinary = None, 0
         for point, digits in self._trials(both, gaps):
+            if gaps:  # in the far tail, a piece that is 1 differs from 1 − e⁻ᵗ only once the 1s are gone
+                a, b = _apart(*(_branch(each, point) for each in (self.answer, self.expected)))
             verdict = self._agree(a, b, point, digits)
             if (
                 isinstance(verdict, NotReal)
@@ -169,6 +172,14 @@ class Comparison:
         if isinstance(y, NoValue) or (isinstance(x, NoValue) and not isinstance(x, NotReal)):
             return "undecided"
         return Counterexample.at(point, None if isinstance(x, NoValue) else x.value, y.value)
+
+
+def _branch(expr: sp.Expr, point: Point) -> sp.Expr:
+    with suppress(NoValue):
+        for value, test in expr.args if isinstance(expr, sp.Piecewise) else ():
+            if holds(test, point):
+                return value
+    return expr
 
 
 def _apart(a: sp.Expr, b: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

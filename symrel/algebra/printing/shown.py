@@ -1,10 +1,13 @@
 """The base of everything that can be shown."""
 
+import re
 import sys
 from abc import ABC, abstractmethod
 from typing import Any
 
 from symrel.algebra.printing.terminal import layout
+
+_SHORT_LINE = re.compile(r"(?<=\| )\$(\\displaystyle [^$\n]{1,160})\$(?= \|)")
 
 
 class Shown(ABC):
@@ -21,7 +24,8 @@ class Shown(ABC):
         return str(self)
 
     def _repr_markdown_(self) -> str:
-        return self.to_markdown()
+        # MathJax breaks a line wherever its cell is narrow, but never inside braces.
+        return _SHORT_LINE.sub(r"${\1}$", self.to_markdown())
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))

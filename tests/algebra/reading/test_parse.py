@@ -255,3 +255,7 @@ def test_a_plain_number_or_name_does_not_load_the_parser():
 def test_a_spreadsheets_distributions(call, density, total):
     for flag, function in (("FALSO", density), ("0", density), ("TRUE", total), ("1", total)):
         assert sr.compare("=" + call.format(flag), float(function(3)), tolerance=1e-9)
+
+
+def test_a_sum_with_no_limits_runs_over_the_sample():
+    assert sr.parse("2n/sum(ln(t_i)^2)") == sr.parse("2n/Σ_{i=1}^n (ln(t_i)^2)")
