@@ -45,7 +45,9 @@ def main(arguments: list[str]) -> int:
         sys.exit("symrel needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("dev")
-        return subprocess.call([str(PYTHON), "-m", "pytest", "-q", "-n", "auto", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [str(PYTHON), "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal", *arguments[1:]], cwd=ROOT
+        )
     install(extra_for(arguments))
     return subprocess.call([str(PYTHON), "-m", "symrel", *arguments])
 

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.algebra.evaluate import NoValue, evaluate, holds
-from symrel.algebra.nodes import held_power
+from symrel.algebra.nodes import Held, held_power
 from symrel.algebra.printing import in_print_order
 
 _ARITHMETIC = (sp.Add, sp.Mul, sp.Pow, sp.Function)
@@ -53,6 +53,15 @@ def put(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
     if expr.is_Pow:
         return _power(*args)
     return applied(expr.func, args)
+
+
+def put_whole(expr: sp.Basic, values: Mapping[Any, sp.Basic]) -> sp.Basic:
+    """As `put`, but in a formula that keeps some symbol √(t/1000) does not turn into √(10t)/100."""
+    roots = [p for p in expr.atoms(sp.Pow) if p.base in values and p.exp.is_Rational and p.exp.q == 2]
+    awkward = [p for p in roots if values[p.base].is_Rational and sp.sqrt(values[p.base]).is_Mul]
+    if awkward and not expr.free_symbols <= set(values):
+        expr = expr.xreplace({p: Held(values[p.base]) ** p.exp for p in awkward if values[p.base] > 0})
+    return put(expr, values)
 
 
 def applied(function: Any, args: list[sp.Basic]) -> sp.Basic:

@@ -102,8 +102,9 @@ def _derivation(model: Any, topic: str, *words: str) -> Any:
         [word for word in words if "=" not in word],
         _pairs([word for word in words if "=" in word]),
     )
+    sample = plain and "sample" in signature.parameters
     try:
-        bound = signature.bind(*([plain] if plain and "sample" in signature.parameters else plain), **named)
+        bound = signature.bind(*([[symrel.parse(word) for word in plain]] if sample else plain), **named)
     except TypeError:
         raise ModelError(
             "models.bad_arguments", name=topic, known=list(signature.parameters) or ["—"]

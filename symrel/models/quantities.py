@@ -6,7 +6,7 @@ import sympy as sp
 
 from symrel.algebra.evaluate import evaluate
 from symrel.algebra.nodes import presentable
-from symrel.algebra.substitute import put
+from symrel.algebra.substitute import put_whole
 from symrel.errors import ModelError
 from symrel.models.arguments import check_probability, floats, is_formula, read
 from symrel.models.model import Model
@@ -43,7 +43,7 @@ class Distribution(Model):
 
     def _at(self, name: str, t: Any) -> Any:
         if t is None:
-            return presentable(put(self._general(name), self._values))
+            return presentable(put_whole(self._general(name), self._values))
         if self._symbolic(t) and (is_formula(t) or not hasattr(t, "__len__")):
             return getattr(self.derive, "pmf" if self.discrete and name == "pdf" else name)(t).result
         return self._numbers.at(name, floats(t))

@@ -232,7 +232,7 @@ def _strongest(conditions: tuple[sp.Basic, ...], domain: Domain) -> tuple[sp.Bas
 
 def _unwieldy(number: sp.Basic) -> bool:
     """A fraction that tells a reader less than its decimal does."""
-    return any(min(abs(each.p), each.q) > 10**6 for each in number.atoms(sp.Rational))
+    return any(min(abs(each.p), each.q) > 10**4 for each in number.atoms(sp.Rational))
 
 
 def _looks(line: sp.Basic, decimals: bool) -> list[str]:

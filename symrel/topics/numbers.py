@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate
 from symrel.algebra.nodes import Held, Notation, Phi, PhiInverse
-from symrel.algebra.substitute import approximate, branch, put, unevaluated
+from symrel.algebra.substitute import approximate, branch, put, put_whole, unevaluated
 from symrel.algebra.tidy import merged, weight
 from symrel.language import Message
 from symrel.steps.builder import Builder
@@ -101,7 +101,7 @@ def _put_in(builder: Builder, formula: sp.Expr, values: Values, label: sp.Expr |
     if not values:
         return formula
     why = Message("steps.numbers", values=[builder.math(equation(*pair)) for pair in values.items()])
-    written, exact = unevaluated(formula, values), merged(put(formula, values))
+    written, exact = unevaluated(formula, values), merged(put_whole(formula, values))
     if isinstance(formula, sp.Piecewise) or written.has(sp.Integral, sp.Sum):
         written = exact
     meaning = sp.Subs(formula, tuple(values), tuple(values.values()))

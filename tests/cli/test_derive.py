@@ -59,3 +59,7 @@ def test_with_no_topic_the_whole_study_is_printed_without_repeats(capsys):
 def test_a_refusal_is_one_sentence_on_stderr(capsys, line, words):
     code, out, err = run(capsys, line)
     assert code and not out and words in err and "Traceback" not in err
+
+
+def test_the_words_after_mle_are_a_sample(capsys):
+    assert json.loads(run(capsys, "exponential mle 10 20,5 29.5 --json")[1])["result"] in ("0.05", "1/20")

@@ -227,3 +227,7 @@ def test_the_information_in_a_hazard_of_two_pieces():
     information = model.derive.fisher_information().result
     at = {symbol: 1 if symbol.name == "n" else 3 for symbol in information.free_symbols}
     assert float(information.subs(at)) == pytest.approx((1 - math.exp(-3)) / 9)  # P(T < 1)/a²
+
+
+def test_a_value_under_a_root_stays_whole():
+    assert str(L(hazard="1/(2*sqrt(a*t))").subs(a=1000).derive.reliability()).count("√(t/1000)") == 1

@@ -144,9 +144,10 @@ _PLAIN: list[Rule] = [
     (r"(?<=[A-Za-zα-ω])(?<![_^].)(\^(?:[0-9]|\{[^{}]*\}))(_(?:\w|\{\w+\}))", r"\2\1"),
     (r"[\s.;,]+$", ""),
 ]
+_NO_COMMAS = r"(?:[^(),;]|\((?:[^(),;]|\([^(),;]*\))*\))*"
 _SIGNS = {"int": "∫", "sum": "Σ", "prod": "Π"}
 _KEYBOARD_LIMITS: list[Rule] = [
-    (r"(?i)(?<![A-Za-z])(?:sum|soma)(?=\((?:[^(),;]|\([^(),;]*\))*\))", "Σ"),  # sum(t_i) has no limits
+    (rf"(?i)(?<![A-Za-z])(?:sum|soma)(?=\({_NO_COMMAS}\))", "Σ"),  # sum(t_i) has no limits
     (r"(?<![A-Za-z])(int|sum|prod)(?=_)", lambda match: _SIGNS[match[1]]),
     (r"([∫ΣΠ])\s*(?:from|de)\s+(\S+)\s+(?:to|a|até)\s+(\S+)\s", r"\1_{\2}^{\3} "),
     (r"(∫)\s*[\[(]([^][(),;]+)(?:;|,(?![0-9])|(?<=\[0),)([^][();]+)[])]", r"\1_{\2}^{\3} "),
@@ -176,7 +177,7 @@ def normalise(typed: str) -> Source:
         source = _apply(source, _UNICODE)
     if "\\" in typed:
         source = _apply(source, _LATEX)
-    elif re.search("[∫ΣΠ]|(int|sum|prod)_", source.text):
+    elif re.search(r"[∫ΣΠ]|(int|sum|prod)_|(?i:sum|soma)\(", source.text):
         source = _apply(source, _KEYBOARD_LIMITS)
     source = _apply(source, _PLAIN)
     if re.search(r"[/{]\s*[d∂]", source.text):
