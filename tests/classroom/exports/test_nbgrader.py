@@ -1,3 +1,6 @@
+import os
+import sysconfig
+
 import nbformat
 import pytest
 
@@ -12,6 +15,8 @@ def test_real_nbgrader_gives_full_marks_to_right_answers_and_none_to_wrong_ones(
     from traitlets.config import Config
 
     monkeypatch.chdir(tmp_path)
+    # nbgrader runs `alembic` by name, and the environment may not have been activated.
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
     sr.export(course.sheet, tmp_path / "source/hw/hw.ipynb", seed=3)
     api = NbGraderAPI(config=Config(CourseDirectory={"root": str(tmp_path), "course_id": "course"}))
     assert api.generate_assignment("hw")["success"]
