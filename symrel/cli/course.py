@@ -29,7 +29,7 @@ def course(
         tell(Message("course.kept", count=len(kept), folder=str(folder)))
     first = lessons()[0].filename(get_language())
     installed = find_spec("jupyterlab") is not None
-    install = _typed([sys.executable, "-m", "pip", "install", "symrel[notebooks]"])
+    install = _typed([sys.executable, "-m", "pip", "install", "jupyterlab", "ipywidgets"])
     if not open:
         if not installed:
             tell(Message("course.no_jupyter", command=install))

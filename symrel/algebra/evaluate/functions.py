@@ -96,6 +96,8 @@ def _upper_gamma(s: mp.mpf, x: mp.mpf) -> mp.mpf:
 
 
 def _binomial(n: mp.mpf, k: mp.mpf) -> mp.mpf:
+    if k in (0, n):  # its logarithm is asked for at ever more digits
+        return mp.mpf(1)
     return mp.mpf(0) if mp.isint(n) and mp.isint(k) and 0 <= n < k else mp.binomial(n, k)
 
 
