@@ -15,6 +15,7 @@ import warnings
 import numpy as np
 
 MODELS = ("Weibull", "Lognormal", "Gamma")
+SECONDS = 2  # for which every package repeats its fit; the quickest counts
 PEERS = ("surpyval", "scipy", "reliability", "lifelines")
 
 
@@ -78,9 +79,10 @@ def measure(package, model, n):
     warnings.simplefilter("ignore")
     if function := fitter(package, model, *data(model, n)):
         first = seconds(function)
-        repeats = 1 if package != "symrel" and first > 2 else max(3, min(30, int(1 / first) + 10**3 // n))
-        later = first if repeats == 1 else min(seconds(function) for _ in range(repeats))
-        print(json.dumps({"first": first, "later": later, "memory": peak_megabytes()}))
+        later = [seconds(function)]
+        while sum(later) < SECONDS:
+            later.append(seconds(function))
+        print(json.dumps({"first": first, "later": min(later), "memory": peak_megabytes()}))
 
 
 def run(python, package, model, n, patience):
@@ -102,7 +104,7 @@ def main():
     parser.add_argument("--peers", default=sys.executable)
     parser.add_argument("--packages", nargs="+", default=PEERS, choices=PEERS)
     parser.add_argument("--sizes", nargs="+", type=int, default=[50, 10**4, 10**6])
-    parser.add_argument("--patience", type=float, default=40, help="seconds allowed to each process")
+    parser.add_argument("--patience", type=float, default=60, help="seconds allowed to each process")
     parser.add_argument("--measure", nargs=3, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.measure:

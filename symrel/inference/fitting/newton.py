@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -32,12 +32,27 @@ def ascent(ranges: Sequence[Range], score: np.ndarray, hessian: np.ndarray) -> t
 
     Leading axes, if any, run over separate problems.
     """
+    if score.shape == (2,) and (quick := _concave_pair(ranges, score, hessian)):
+        return quick
     scale = 1 / np.sqrt(np.abs(hessian.diagonal(0, -2, -1)) + 1e-4 * score**2 + 1e-300)
     curvatures, axes = np.linalg.eigh(-hessian * scale[..., None] * scale[..., None, :])
     along = ((score * scale)[..., None, :] @ axes)[..., 0, :] / np.maximum(np.abs(curvatures), _SINGULAR)
     step = (axes @ along[..., None])[..., 0] * scale
     longest = np.abs(step * [one.bounded for one in ranges]).max(axis=-1, keepdims=True)
     return step / np.maximum(1, longest / _LONGEST), curvatures[..., 0]
+
+
+def _concave_pair(ranges: Sequence[Range], score: np.ndarray, hessian: np.ndarray) -> tuple[Any, Any] | None:
+    """`ascent` in plain floats for the commonest case, where NumPy's overhead is most of a small fit."""
+    (g, h), ((a, b), (_, c)) = score.tolist(), (-hessian).tolist()
+    r, s = ((abs(bend) + 1e-4 * slope * slope + 1e-300) ** -0.5 for bend, slope in ((a, g), (c, h)))
+    a, b, c, g, h = a * r * r, b * r * s, c * s * s, g * r, h * s
+    least = (a + c) / 2 - math.hypot((a - c) / 2, b)
+    if not least > _DOUBTFUL:
+        return None
+    step = [(c * g - b * h) * r / (a * c - b * b), (a * h - b * g) * s / (a * c - b * b)]
+    longest = max(abs(length) * one.bounded for length, one in zip(step, ranges, strict=True))
+    return np.array(step) / max(1, longest / _LONGEST), least
 
 
 def climb(likelihood: Likelihood, start: np.ndarray, free: list[int], *, rough: bool = False) -> Climb:
