@@ -2,7 +2,9 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
+from scipy import special
 
+import symrel as sr
 from symrel.algebra.nodes import Phi, PhiInverse, held_power, release, symbol
 from symrel.algebra.numeric import stable_log, vectorise, vectorised
 from symrel.algebra.numeric.compiler import compile_formulas
@@ -114,3 +116,11 @@ def test_stable_logarithms_can_be_differentiated(expr):
     curvature = compile_formulas([stable_log(expr).diff(t, 2)], [t, a, b])
     expected = log(expr).diff(t, 2).subs({t: sp.Rational(7, 4), a: sp.Rational(5, 2), b: 3}).evalf(20)
     assert curvature(*np.array([1.75, 2.5, 3]))[0] == pytest.approx(float(expected), rel=1e-11)
+
+
+@pytest.mark.parametrize("shape", [0.1, 0.5, 2.5, 4, 11.3, 29.9])
+def test_the_upper_gamma_on_a_long_array(shape):
+    x = np.linspace(0, 3 * shape + 5, 5000)
+    assert sr.Gamma(shape=shape, rate=1).reliability(x) == pytest.approx(
+        special.gammaincc(shape, x), rel=2e-13
+    )

@@ -25,13 +25,29 @@ def _log1mexp(x: Any) -> Any:
 
 
 def _upper_gamma(a: Any, x: Any) -> Any:
-    """Q(a, x). For a small whole a it is a Poisson sum, many times quicker than the general function."""
-    if np.ndim(a) or a not in range(1, 31) or np.size(x) < 100 or not 0 <= x.min() <= x.max() < 700:
+    """Q(a, x). For one modest a and many x, a polynomial is several times quicker than SciPy's function."""
+    if np.ndim(a) or not 0.1 <= a <= 30 or np.size(x) < 100 or not 0 <= x.min() <= x.max() < 700:
         return special.gammaincc(a, x)
-    total = 1.0
-    for k in range(int(a) - 1, 0, -1):
-        total = 1 + total * x / k
-    return np.minimum(total * np.exp(-x), 1)
+    if a == int(a):  # a Poisson sum
+        return np.minimum(_nested(x, range(1, int(a))) * np.exp(-x), 1)
+    if np.size(x) < 2000:
+        return special.gammaincc(a, x)
+    result, near = np.empty_like(x), x < a + 1
+    result[~near], y = special.gammaincc(a, x[~near]), x[near]
+    # The series of P, whose terms are below 1e-17 by then. Q is too large here for 1 − P to cancel.
+    series = _nested(y, a + np.arange(1, 16 + 9 * np.sqrt(a)))
+    result[near] = 1 - series * y**a * np.exp(-y) / special.gamma(a + 1)
+    return result
+
+
+def _nested(x: np.ndarray, divisors: Any) -> np.ndarray:
+    """1 + x/d₁·(1 + x/d₂·(1 + …))."""
+    total = np.ones_like(x)
+    for divisor in reversed(divisors):
+        total *= x
+        total *= 1 / divisor
+        total += 1
+    return total
 
 
 def _log_gamma_density(a: Any, x: Any) -> Any:
