@@ -44,9 +44,7 @@ class CountDerive(Deriver):
     def _finish(
         self, general: Derivation, values: Values, label: sp.Expr | None = None, *typed: Any
     ) -> Derivation:
-        if any(has_decimals(argument) for argument in typed if argument is not None):
-            general = replace(general, decimals=True)
-        found = with_values(general, self._definition, values, label)
+        found = with_values(self._as_typed(general, *typed), self._definition, values, label)
         return replace(found, result=presentable(found.result))
 
     def _topic(self, topic: Callable[[Definition], Derivation]) -> Derivation:

@@ -81,9 +81,7 @@ class Derive(Links):
     def _finish(
         self, general: Derivation, values: Values, label: sp.Expr | None = None, *typed: Any
     ) -> Derivation:
-        if any(has_decimals(argument) for argument in typed if argument is not None):
-            general = replace(general, decimals=True)
-        return self._released(with_numbers(general, self._definition, values, label))
+        return self._released(with_numbers(self._as_typed(general, *typed), self._definition, values, label))
 
     @staticmethod
     def _released(derivation: Derivation) -> Derivation:

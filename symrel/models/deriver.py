@@ -1,9 +1,11 @@
 """What `model.derive` has for lifetimes and counts alike."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from symrel.algebra.reading import has_decimals
 from symrel.errors import ModelError
 from symrel.models.arguments import choice, read
 from symrel.models.model import Model
@@ -21,6 +23,12 @@ class Deriver:
         """A time, level or order. A parameter's letter in it means that parameter."""
         expr = read(argument, "argument", self._definition.letters, infinite=True)
         return expr.xreplace(self._values)
+
+    @staticmethod
+    def _as_typed(derivation: Derivation, *arguments: Any) -> Derivation:
+        """With its numbers shown as decimals, if an argument was typed as one."""
+        decimals = any(has_decimals(argument) for argument in arguments if argument is not None)
+        return replace(derivation, decimals=True) if decimals else derivation
 
     def _problem(self, censoring: str | None = None) -> "Problem":
         """The estimation of the parameters that have no value."""
