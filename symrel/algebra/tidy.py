@@ -19,6 +19,7 @@ from symrel.algebra.substitute import applied
 
 _OPAQUE = (sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Limit, Bar, sp.Piecewise, sp.Indexed)
 _MOST_TERMS = 200  # that multiplying out may give
+_HIGHEST_POWER = 50  # of a sum that is multiplied out
 
 
 def upward(expr: sp.Basic, rewrite: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
@@ -115,8 +116,8 @@ def _terms(expr: sp.Expr) -> int:
     if expr.is_Mul:
         return int(sp.prod(map(_terms, expr.args)))
     if expr.is_Pow and expr.exp.is_Integer and expr.base.is_Add:
-        count, power = _terms(expr.base), min(abs(int(expr.exp)), _MOST_TERMS)
-        return int(sp.binomial(count + power - 1, power))
+        count, power = _terms(expr.base), abs(int(expr.exp))
+        return int(sp.binomial(count + power - 1, power)) if power <= _HIGHEST_POWER else _MOST_TERMS + 1
     return 1
 
 
@@ -190,7 +191,9 @@ def factored(expr: sp.Expr) -> sp.Expr:
     if not any(factor.as_base_exp()[0].is_Add for factor in sp.Mul.make_args(expr)):
         return expr
     ratio, meanings = masked(expr)
-    if weight(ratio) > 90 or _terms(ratio) > _MOST_TERMS:
+    # To factor, SymPy seeks a prime above the coefficients, which no count of calls would bound.
+    long = any(max(abs(number.p), number.q) > 10**24 for number in ratio.atoms(sp.Rational))
+    if long or weight(ratio) > 90 or _terms(ratio) > _MOST_TERMS:
         return expr
     result = (
         sp.factor(ratio)
@@ -320,6 +323,8 @@ def positive(expr: sp.Expr, domain: Domain) -> sp.Basic:
     terms = sp.Add.make_args(multiplied(sign * sp.Mul(*rest)))
     left = sp.Add(*(term for term in terms if not term.could_extract_minus_sign()))
     right = left - sp.Add(*terms)
+    if right.is_number and right.is_positive and left.is_Pow and left.exp == sp.S.Half:
+        return positive(left.base - right**2, domain)
     if left.is_number or (not right.is_number and right.is_Symbol and not right.is_positive):
         scale = right.as_coeff_Mul()[0] if left.is_number else 1
         return sp.Lt(right / scale, left / scale, evaluate=False)

@@ -153,6 +153,20 @@ def check_claim(claim: sp.Basic, domain: Domain) -> Status:
     return "checked" if sound else "failed"
 
 
+def check_within(place: sp.Expr, low: sp.Expr, high: sp.Expr, domain: Domain) -> Status:
+    """Whether `place` is a real number from `low` to `high`, all over the domain."""
+    inside = sp.And(sp.Ge(place, low, evaluate=False), sp.Le(place, high, evaluate=False))
+    for point in domain.points(place, low, high, tries=16):
+        try:
+            if not holds(inside, point):
+                return "failed"
+        except NotReal:
+            return "failed"
+        except NoValue:
+            continue
+    return "checked"
+
+
 def check_equation(before: sp.Eq, after: sp.Eq, unknown: sp.Symbol, domain: Domain) -> Status:
     """Whether two equations have the same solutions in `unknown`, over its part of the domain."""
     first, second = (_gap(domain.resolve(equation)) for equation in (before, after))

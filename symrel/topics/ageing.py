@@ -221,6 +221,7 @@ def _round_times(reliability: Curve) -> list[sp.Expr]:
     middle = abs(float(found[0])) if found and found[0] else 1.0
     rounded = [sp.Rational(f"{middle * factor:.0e}") for factor in (1, 0.5, 2)]
     rounded[:0] = [sp.S.One] * (0.3 < middle < 1)  # a whole number reads better
+    rounded.append(sp.Rational(f"{middle * 0.75:.1e}"))
     rounded.sort(key=lambda time: not _readable(reliability.at(2 * time, Domain())))
     return (
         rounded

@@ -10,12 +10,13 @@ from symrel.algebra.substitute import fresh
 from symrel.algebra.tidy import logarithm, merged, multiplied, tidy
 from symrel.language import Message
 from symrel.steps.builder import Builder
-from symrel.steps.checker import check_claim
+from symrel.steps.checker import check_claim, check_within, worst
 from symrel.steps.derivation import Derivation
 from symrel.steps.equations import equation
+from symrel.steps.moves import between
 from symrel.topics import signs
 from symrel.topics.definition import Definition, Piece, Values
-from symrel.topics.functions import f, title, use
+from symrel.topics.functions import curve, f, title, use
 from symrel.topics.numbers import with_numbers
 
 Peak = tuple[sp.Expr, sp.Expr]  # a place, and the density there
@@ -34,26 +35,35 @@ def mode(definition: Definition, values: Values) -> Derivation:
     start = builder.mark()
     found = [_examine(builder, definition, piece, values) for piece in density.pieces]
     options = _options(density.pieces, found, builder.domain.at(values), t)
+    for condition, peak in options or ():
+        _witness(builder, definition, values, unknown, condition, peak)
     if signs.gave_up(builder, start, definition, values, "mode_open", options is not None):
         return builder.finish(title("mode"), equation(sp.Derivative(density.formula, t), sp.S.Zero))
     assert options is not None
-    for condition, (place, height) in options:
-        inside = Piece(definition.low, definition.high, t).inside(t)
-        domain = builder.domain.at(values).where(condition, inside)
-        highest = check_claim(
-            sp.Le(density.formula, height * (1 + sp.Rational(1, 10**14)), evaluate=False), domain
-        )
-        why = Message(
-            "topics.mode_on_boundary" if place in (definition.low, definition.high) else "topics.mode_inside"
-        )
-        where = None if condition is sp.true else condition
-        builder.add(equation(unknown, place), "witness", "maximum", why, highest, where=where)
-        builder.decimal()
     if all(case.signs == (0,) for cases in found for case in cases or ()):
         builder.conclusions.append(Message("topics.mode_flat"))
     places = [(place, condition) for condition, (place, _) in options]
     general = builder.finish(title("mode"), sp.Piecewise(*places[:-1], (places[-1][0], True)))
     return with_numbers(replace(general, conditions=density.conditions), definition, values, unknown)
+
+
+def _witness(
+    builder: Builder,
+    definition: Definition,
+    values: Values,
+    unknown: sp.Symbol,
+    condition: sp.Basic,
+    peak: Peak,
+) -> None:
+    """The line that names the mode: it lies in the support, and the density is nowhere higher."""
+    (place, height), t, ends = peak, definition.variable, (definition.low, definition.high)
+    domain = builder.domain.at(values).where(condition)
+    highest = sp.Le(curve(definition, "pdf").formula, height * (1 + sp.Rational(1, 10**14)), evaluate=False)
+    status = worst(check_within(place, *ends, domain), check_claim(highest, domain.where(between(t, *ends))))
+    why = Message("topics.mode_on_boundary" if place in ends else "topics.mode_inside")
+    where = None if condition is sp.true else condition
+    builder.add(equation(unknown, place), "witness", "maximum", why, status, where=where)
+    builder.decimal()
 
 
 def _examine(
@@ -113,7 +123,7 @@ def _peaks(piece: Piece, case: signs.Case, t: sp.Symbol) -> list[Peak]:
 
 def _highest(peaks: list[Peak], domain: Domain) -> Peak | None:
     for peak in peaks:
-        higher = (sp.Gt(other[1], peak[1], evaluate=False) for other in peaks if other[0] != peak[0])
+        higher = (sp.Gt(other[1], peak[1], evaluate=False) for other in peaks if other is not peak)
         if not any(domain.allows(claim) for claim in higher):
             return peak
     return None

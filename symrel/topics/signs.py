@@ -78,10 +78,14 @@ def _symbolic(slope: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain) -> lis
     if not solved(moves, x):
         return None
     turn, needs = moves[-1].result.rhs, [need for move in moves for need in move.needs]
-    for gap in (turn - piece.low, piece.high - turn):
+    radicands = [p.base for p in sorted(turn.atoms(sp.Pow), key=sp.default_sort_key) if not p.exp.is_Integer]
+    for gap in (*radicands, turn - piece.low, piece.high - turn):
         if not gap.has(sp.oo, -sp.oo) and domain.where(*needs).sign(gap) != 1:
             needs.append(positive(gap, domain.where(*needs)))
-    if len(needs) > 1 or sp.false in needs:
+    if sp.true in needs or sp.false in needs:
+        return None
+    needs = [need for need in needs if all(domain.where(need).implies(other) for other in needs)][:1] or needs
+    if len(needs) > 1:
         return None
     condition = sp.And(*needs)
     sides = (piece._replace(high=turn), piece._replace(low=turn))

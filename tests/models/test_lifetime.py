@@ -231,3 +231,21 @@ def test_the_information_in_a_hazard_of_two_pieces():
 
 def test_a_value_under_a_root_stays_whole():
     assert str(L(hazard="1/(2*sqrt(a*t))").subs(a=1000).derive.reliability()).count("√(t/1000)") == 1
+
+
+def test_a_mode_with_a_root_in_it_holds_only_where_it_is_in_the_support():
+    model = L(reliability="(1 - (t/b)^2)^k", support=(0, "b"))
+    b, k = model.parameters.values()
+    modes = [model.mode().subs({b: 6, k: value}) for value in (5, 1, sp.Rational(3, 4), sp.Rational(1, 4))]
+    assert modes == [2, 6, 6, 6]  # b/√(2k − 1) for k > 1; else the density rises to the end
+
+
+def test_the_mode_at_a_jump_takes_the_higher_side():
+    mode = L(hazard="0.002t if t < 1 else 0.5").derive.mode()
+    assert mode.verified and mode.result == 1
+
+
+def test_huge_powers_are_neither_factored_nor_multiplied_out():
+    model = L(hazard="12t/(0.3 + t) if t < 10 else 250t/(12 + t)")
+    expected = quad(lambda t: math.exp(-12 * t) * (1 + t / 0.3) ** 3.6, 0, 10)[0]
+    assert model.derive.cdf().verified and model.mttf() == pytest.approx(expected)
