@@ -323,8 +323,12 @@ def positive(expr: sp.Expr, domain: Domain) -> sp.Basic:
     terms = sp.Add.make_args(multiplied(sign * sp.Mul(*rest)))
     left = sp.Add(*(term for term in terms if not term.could_extract_minus_sign()))
     right = left - sp.Add(*terms)
-    if right.is_number and right.is_positive and left.is_Pow and left.exp == sp.S.Half:
-        return positive(left.base - right**2, domain)
+    for root, other, side in ((left, right, 1), (right, left, -1)):
+        rooted = (
+            root.is_Pow and not (root.exp.is_Integer or root.base.is_number) and domain.sign(root.exp) == 1
+        )
+        if rooted and (other == 1 or (root.exp == sp.S.Half and other.is_positive and not other.has(sp.Pow))):
+            return positive(side * (root.base - other ** (1 / root.exp)), domain)
     if left.is_number or (not right.is_number and right.is_Symbol and not right.is_positive):
         scale = right.as_coeff_Mul()[0] if left.is_number else 1
         return sp.Lt(right / scale, left / scale, evaluate=False)

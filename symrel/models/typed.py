@@ -1,6 +1,7 @@
 """From a typed function, support and assumptions to a plain definition."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -12,6 +13,7 @@ from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import evaluate, holds
 from symrel.algebra.printing import Math
 from symrel.algebra.reading import has_decimals, parse, parse_held, read_assumptions
+from symrel.algebra.reading.names import Names
 from symrel.algebra.shapes import KINKED, breakpoints, linear
 from symrel.algebra.tidy import merged
 from symrel.errors import ModelError
@@ -43,7 +45,7 @@ def typed_definition(
     t = sp.Symbol(name, **{k: v for k, v in kind.items() if v})
     # A real variable keeps a piece such as "t <= 0" until the support is known.
     free = sp.Symbol(name, real=True)
-    expr = parse_held(formula, [free, *(s for s in expr.free_symbols if s.name != name)], assume=assume)
+    expr = parse_held(formula, replace(Names.of([free], declared), open=True))
     _check_shape(expr, free)
     same = {
         s: declared.get(s.name, s) for s in sp.Tuple(expr, low, high, *assumed).free_symbols if s.name != name

@@ -1,5 +1,6 @@
 """Conditional reliability, and whether a model is memoryless."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
@@ -15,7 +16,8 @@ from symrel.errors import ModelError
 from symrel.language import Message
 from symrel.steps.builder import Builder
 from symrel.steps.checker import check_equality
-from symrel.steps.derivation import Derivation
+from symrel.steps.derivation import SOUND, Derivation
+from symrel.steps.equations import equation
 from symrel.topics.definition import Curve, Definition, Piece, Values, violated
 from symrel.topics.functions import R, curve, title, use
 from symrel.topics.trend import trend_cases
@@ -111,6 +113,8 @@ def memoryless(definition: Definition, values: Values) -> Derivation:
         _refute(builder, definition, values, sp.Not(when))
     result = sp.true if settled else put(when, values)
     verdict = "memoryless_yes" if settled else "memoryless_no" if when is sp.false else "memoryless_if"
+    if verdict == "memoryless_no" and not set(definition.symbols) <= set(values):
+        verdict = "memoryless_not_in_general"
     builder.conclusions.append(Message(f"topics.{verdict}", condition=builder.math(when)))
     return builder.finish(title("memoryless"), result)
 
@@ -119,10 +123,22 @@ def _constant_hazard(definition: Definition, values: Values) -> sp.Basic:
     """When the hazard is one constant from time 0 on, which is what a memoryless model must have."""
     if (put(definition.low, values), definition.high) != (0, sp.oo):
         return sp.false
-    shapes = trend_cases(definition.builder(), definition, values) or []
-    return next(
-        (c for c, shape in shapes if shape == "constant" and violated((c,), values) is None), sp.false
+    shapes = trend_cases(definition.builder(), definition, values)
+    constant = (
+        _likely_cases(definition, values) if shapes is None else (c for c, s in shapes if s == "constant")
     )
+    return next((c for c in constant if violated((c,), values) is None), sp.false)
+
+
+def _likely_cases(definition: Definition, values: Values) -> Iterator[sp.Basic]:
+    """Where the hazard's trend is not known: a symbol that makes it constant by being 1, or another symbol."""
+    hazard, t = curve(definition, "hazard").formula, definition.variable
+    free = [symbol for symbol in definition.symbols if symbol not in values]
+    for i, symbol in enumerate([] if hazard.has(sp.Integral) else free):
+        for case in (equation(symbol, other) for other in (sp.S.One, *free[i + 1 :])):
+            domain = definition.domain.at(values).where(case)
+            if domain.allows(case) and check_equality(hazard, hazard.xreplace({t: 7 * t}), domain) in SOUND:
+                yield case
 
 
 def _prove(builder: Builder, definition: Definition, s: sp.Symbol, when: sp.Basic) -> bool:

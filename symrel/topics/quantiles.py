@@ -135,7 +135,8 @@ def quantile(definition: Definition, topic: str, values: Values) -> Derivation:
     pieces = _pieces(definition, topic, values)
     builder = _opening(definition, topic, pieces[0])
     statement = builder.line
-    if not statement.free_symbols - {unknown} <= set(_numbers(values)):
+    needed = sp.Tuple(statement, *(end for piece in pieces for end in (piece.low, piece.high))).free_symbols
+    if not needed - {unknown} <= set(_numbers(values)):
         return _with_values(found, values)
     builder.domain = builder.domain.at(values)
     if used := {s: v for s, v in values.items() if statement.has(s)}:

@@ -54,7 +54,12 @@ def _numeric(slope: sp.Expr, x: sp.Symbol, piece: Piece, values: Values) -> Case
 def constant_cases(amount: sp.Expr, domain: Domain) -> list[Case]:
     """The sign of something that does not vary with time."""
     if (sign := domain.sign(amount)) is not None:
-        return [Case(sp.true, (sign,))]
+        powers = (factor.as_base_exp() for factor in sp.Mul.make_args(amount))
+        squared = [base for base, n in powers if n.is_even and n.is_positive and domain.sign(base) is None]
+        if len(squared) != 1:
+            return [Case(sp.true, (sign,))]
+        sides = positive(squared[0], domain).args  # (a − b)² keeps its sign, but for a = b
+        return [Case(sp.Ne(*sides, evaluate=False), (sign,)), Case(equation(*sides), (0,))]
     above = positive(amount, domain)
     conditions = zip((above, *_opposites(above)), (1, 0, -1), strict=True)
     return [Case(condition, (sign,)) for condition, sign in conditions if domain.allows(condition)]
@@ -85,7 +90,9 @@ def _symbolic(slope: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain) -> lis
     if sp.true in needs or sp.false in needs:
         return None
     needs = [need for need in needs if all(domain.where(need).implies(other) for other in needs)][:1] or needs
-    if len(needs) > 1:
+    # Where a condition has no real value, none of its three cases would apply.
+    roots_in = (p for need in needs for p in need.atoms(sp.Pow) if not p.exp.is_Integer)
+    if len(needs) > 1 or any(domain.sign(p.base) != 1 for p in roots_in):
         return None
     condition = sp.And(*needs)
     sides = (piece._replace(high=turn), piece._replace(low=turn))
@@ -93,6 +100,8 @@ def _symbolic(slope: sp.Expr, x: sp.Symbol, piece: Piece, domain: Domain) -> lis
     plans += [
         (other, (piece,), ()) for other in (_opposites(condition) if needs else ()) if domain.allows(other)
     ]
+    if needs and len(plans) == 1:  # no point was found on the other side, which must not pass for this one
+        return None
     found = []
     for where, stretches, turns in plans:
         steady = [_steady_sign(slope, x, stretch, domain.where(where)) for stretch in stretches]

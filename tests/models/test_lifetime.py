@@ -249,3 +249,36 @@ def test_huge_powers_are_neither_factored_nor_multiplied_out():
     model = L(hazard="12t/(0.3 + t) if t < 10 else 250t/(12 + t)")
     expected = quad(lambda t: math.exp(-12 * t) * (1 + t / 0.3) ** 3.6, 0, 10)[0]
     assert model.derive.cdf().verified and model.mttf() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("model", "memoryless", "ageing"),
+    [
+        ({"reliability": "(exp(-b*t) + exp(-2t))/2"}, 2, 3),
+        ({"cdf": "(1 - exp(-3t))^b"}, 1, 2),
+        ({"hazard": "b if t < 5 else 4"}, 4, 1),
+    ],
+)
+def test_the_one_value_that_makes_a_model_memoryless_is_found(model, memoryless, ageing):
+    derivation, (b,) = L(**model).derive.memoryless(), L(**model).parameters.values()
+    assert derivation.verified
+    assert [derivation.result.subs(b, value) for value in (memoryless, ageing)] == [True, False]
+
+
+def test_the_cases_of_a_mode_cover_all_values():
+    model = L(hazard="2(1 + t)^(b - 1)")
+    assert [model.mode().subs(model.parameters["b"], b) for b in (sp.S.Half, 2, 5)] == [
+        0,
+        0,
+        sp.root(2, 5) - 1,
+    ]
+    assert isinstance(L(cdf="(1 - (1 - t)^2)^a", support=(0, 1)).derive.mode().result, sp.Eq)  # left open
+
+
+def test_a_symbol_that_cancels_is_no_fault():
+    assert L(hazard="(k + t)/(k + t)").mttf() == 1
+
+
+def test_a_median_whose_piece_depends_on_a_symbol_ends_in_its_equation():
+    median = L(hazard="1 - exp(-t) if t < k else 2").derive.median()
+    assert median.verified and isinstance(median.result, sp.Eq)
