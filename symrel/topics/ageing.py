@@ -131,7 +131,7 @@ def _constant_hazard(definition: Definition, values: Values) -> sp.Basic:
 
 
 def _likely_cases(definition: Definition, values: Values) -> Iterator[sp.Basic]:
-    """Where the hazard's trend is not known: a symbol that makes it constant by being 1, or another symbol."""
+    """Where the trend is not known: a symbol that makes the hazard constant by being 1, or another symbol."""
     hazard, t = curve(definition, "hazard").formula, definition.variable
     free = [symbol for symbol in definition.symbols if symbol not in values]
     for i, symbol in enumerate([] if hazard.has(sp.Integral) else free):

@@ -18,6 +18,8 @@ def parse(text: object, symbols: Symbols = None, *, assume: Iterable[object] | s
     return read_formula(text, Names.of(symbols, read_assumptions(assume)[0]), hold=False).expr
 
 
-def parse_held(text: object, symbols: Symbols = None, *, assume: Iterable[object] | str = ()) -> sp.Expr:
+def parse_held(
+    text: object, symbols: Symbols | Names = None, *, assume: Iterable[object] | str = ()
+) -> sp.Expr:
     """As `parse`, but (t/1000)^1.7 is kept whole."""
     return read_formula(text, Names.of(symbols, read_assumptions(assume)[0]), hold=True).expr
