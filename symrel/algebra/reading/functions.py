@@ -90,14 +90,25 @@ def _normal(x: sp.Expr, *rest: sp.Basic) -> sp.Expr:
     return Phi((x - mu) / sigma) if cumulative else _density((x - mu) / sigma) / sigma
 
 
-def _tabulated(density: Callable[..., sp.Expr], total: Callable[..., sp.Expr]) -> Callable[..., sp.Expr]:
-    """A spreadsheet's distribution, whose last argument says whether it is cumulative."""
+def _tabulated(
+    density: Callable[..., sp.Expr], total: Callable[..., sp.Expr], counts: int = 0
+) -> Callable[..., sp.Expr]:
+    """A spreadsheet's distribution, whose last argument says whether it is cumulative.
+
+    Its first `counts` arguments are whole numbers.
+    """
 
     def make(*arguments: sp.Basic) -> sp.Expr:
         *values, cumulative = arguments
+        values[:counts] = [_whole(moderate(each)) for each in values[:counts]]
         return (density if cumulative in (sp.false, sp.S.Zero) else total)(*map(moderate, values))
 
     return make
+
+
+def _whole(count: sp.Expr) -> sp.Expr:
+    """A spreadsheet drops the decimals of a count."""
+    return sp.floor(count) if count.is_number else count
 
 
 def _binomial_total(x: sp.Expr, n: sp.Expr, p: sp.Expr) -> sp.Expr:
@@ -117,10 +128,13 @@ _GAMMA = _tabulated(
     lambda x, k, c: power(x / c, k - 1, True) * exponential(-x / c) / (c * _gamma(k)),
     lambda x, k, c: _ordered(sp.lowergamma)(k, x / c) / _gamma(k),
 )
-_BINOMIAL = _tabulated(lambda x, n, p: _binomial(n, x) * power(p, x) * power(1 - p, n - x), _binomial_total)
+_BINOMIAL = _tabulated(
+    lambda x, n, p: _binomial(n, x) * power(p, x) * power(1 - p, n - x), _binomial_total, counts=2
+)
 _POISSON = _tabulated(
     lambda x, mean: power(mean, x) * exponential(-mean) / _gamma(x + 1),
     lambda x, mean: _gamma(x + 1, mean) / _gamma(x + 1),
+    counts=1,
 )
 _SPREADSHEET = {
     "expon.dist expondist distr.expon distexpon": (_EXPONENTIAL, 3, 3),

@@ -248,9 +248,11 @@ def test_a_plain_number_or_name_does_not_load_the_parser():
         ("LOGNORM.DIST(3,0,2,{})", stats.lognorm(2).pdf, stats.lognorm(2).cdf),
         ("DIST.GAMA(3;2,5;4;{})", stats.gamma(2.5, 0, 4).pdf, stats.gamma(2.5, 0, 4).cdf),
         ("DISTR.BINOM(3;10;0,1;{})", stats.binom(10, 0.1).pmf, stats.binom(10, 0.1).cdf),
+        ("DISTR.BINOM(3,5;10,2;0,1;{})", stats.binom(10, 0.1).pmf, stats.binom(10, 0.1).cdf),
+        ("DIST.POISSON(3,5;2;{})", stats.poisson(2).pmf, stats.poisson(2).cdf),
         ("POISSON.DIST(3,2,{})", stats.poisson(2).pmf, stats.poisson(2).cdf),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_spreadsheets_distributions(call, density, total):
     for flag, function in (("FALSO", density), ("0", density), ("TRUE", total), ("1", total)):
