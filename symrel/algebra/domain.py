@@ -141,9 +141,9 @@ def _sign(expr: sp.Expr, conditions: tuple[sp.Basic, ...], values: tuple[Any, ..
 
 def _extremes(expr: sp.Expr, domain: Domain) -> Iterator[Point]:
     """One symbol at a time made tiny or huge, where a term of a sum that is usually small takes over."""
-    symbols = [s for s in expr.free_symbols - set(domain.values) if s.is_Symbol and not s.is_integer]
     if not expr.is_Add or expr.has(sp.Integral, sp.Sum, sp.Limit, sp.Derivative, sp.Indexed):
         return
+    symbols = [s for s in expr.free_symbols - set(domain.values) if s.is_Symbol and not s.is_integer]
     for point in islice(domain.points(expr), 2):
         conditions = [c for c in domain.conditions if c.free_symbols <= point.keys()]
         for symbol in sorted(symbols, key=lambda s: s.name)[:4]:

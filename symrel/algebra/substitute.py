@@ -120,3 +120,8 @@ def approximate(number: sp.Expr, digits: int = 20) -> sp.Expr:
         return sp.Float(evaluate(number, {}, digits), digits)
     except NoValue:
         return number
+
+
+def over(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
+    """The fraction left undone, as SymPy would share out a sum or work out an exponential of any size."""
+    return sp.Mul(top, sp.Pow(bottom, -1, evaluate=False), evaluate=False)

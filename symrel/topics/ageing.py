@@ -10,7 +10,7 @@ from symrel.algebra.domain import Domain
 from symrel.algebra.evaluate import NoValue, evaluate
 from symrel.algebra.nodes import Notation
 from symrel.algebra.roots import roots
-from symrel.algebra.substitute import approximate, fresh, put
+from symrel.algebra.substitute import approximate, fresh, over, put
 from symrel.algebra.tidy import tidy
 from symrel.errors import ModelError
 from symrel.language import Message
@@ -173,7 +173,7 @@ def _refute(builder: Builder, definition: Definition, values: Values, otherwise:
     given = [builder.math(sp.Eq(s, point[s])) for s in definition.symbols]
     for time in _round_times(numbers):
         once, twice = (numbers.at(k * time, Domain()) for k in (1, 2))
-        ratio = _over(twice, once)
+        ratio = over(twice, once)
         if once != 0 and check_equality(ratio, once, Domain()) == "failed":
             break
     with builder.within():
@@ -182,7 +182,7 @@ def _refute(builder: Builder, definition: Definition, values: Values, otherwise:
         if given:
             builder.section(Message("topics.counterexample", values=given))
         builder.define(
-            conditional(time, time), _over(R(2 * time), R(time)), Message("topics.conditional_reliability")
+            conditional(time, time), over(R(2 * time), R(time)), Message("topics.conditional_reliability")
         )
         builder.equal(
             approximate(ratio),
@@ -249,8 +249,3 @@ def _round_times(reliability: Curve) -> list[sp.Expr]:
 def _readable(probability: sp.Expr) -> bool:
     value = approximate(probability, 8)
     return bool(value.is_Number and value > 1e-30)
-
-
-def _over(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
-    """Left undone, as SymPy would work out an exponential of any size."""
-    return sp.Mul(top, sp.Pow(bottom, -1, evaluate=False), evaluate=False)

@@ -134,12 +134,13 @@ def _is_half(x: sp.Expr) -> bool:
 
 def _table_arguments(builder: Builder) -> bool:
     """Show the decimals at which Γ or Φ is looked up, and the z that Φ⁻¹ gives. True if there are any."""
+    if weight(builder.line) >= 40:
+        return False
     shown = {z: approximate(z) for z in builder.line.atoms(PhiInverse)}
     for call in builder.line.atoms(sp.gamma, Phi):
         if not (x := put(call.args[0], {})).is_Integer and not (call.func is sp.gamma and _is_half(x)):
             shown[call] = call.func(approximate(x), evaluate=False)
-    short = weight(builder.line) < 40
-    return bool(shown) and short and builder.improve(unevaluated(builder.line, shown), "arithmetic")
+    return bool(shown) and builder.improve(unevaluated(builder.line, shown), "arithmetic")
 
 
 def _neat(number: sp.Expr, formula: sp.Expr) -> bool:

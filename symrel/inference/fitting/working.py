@@ -60,7 +60,7 @@ def hat(symbol: sp.Symbol) -> str:
 
 def conclusion(fit: Fit, model: Any) -> str:
     values = [f"${hat(s)} = {latex(fit.estimates[name])}$" for name, s in model.parameters.items()]
-    listed = say("fit.and").join(filter(None, [", ".join(values[:-1]), values[-1]]))
+    listed = f" {say('printing.and')} ".join(filter(None, [", ".join(values[:-1]), values[-1]]))
     return say("fit.conclusion", model=model.name, values=Written(listed))
 
 

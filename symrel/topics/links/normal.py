@@ -5,7 +5,7 @@ from functools import lru_cache
 import sympy as sp
 
 from symrel.algebra.nodes import Phi, release
-from symrel.algebra.substitute import fresh, unevaluated
+from symrel.algebra.substitute import fresh, over, unevaluated
 from symrel.algebra.tidy import logarithm, separated, tidy
 from symrel.language import Message
 from symrel.steps.derivation import Derivation
@@ -26,9 +26,7 @@ def _score(definition: Definition) -> sp.Expr | None:
         mean, spread = (
             tidy(separated(e), definition.domain) for e in (-tilt / curvature, sp.sqrt(-1 / curvature))
         )
-        return (
-            w - mean if spread == 1 else sp.Mul(w - mean, sp.Pow(spread, -1, evaluate=False), evaluate=False)
-        )
+        return w - mean if spread == 1 else over(w - mean, spread)
     return None
 
 
